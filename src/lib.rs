@@ -1,0 +1,1 @@
+//! Classes with sequential methods, compiled to state machines.

@@ -8,11 +8,13 @@
 //!
 //! let mut report = Report::default();
 //! let model = read_text("zoo.puml", "@startuml\nAnimal <|-- Ape\n@enduml", &mut report);
+//! assert_eq!(model.classifiers[1].extends[0].name.simple, "Animal");
 //! assert!(!report.has_errors());
 //! ```
 
 mod decode;
 mod model;
+mod notation;
 mod read;
 mod report;
 mod source;

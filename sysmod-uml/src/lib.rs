@@ -13,6 +13,7 @@
 //! ```
 
 mod decode;
+mod merge;
 mod model;
 mod notation;
 mod read;

@@ -20,6 +20,9 @@ pub struct Classifier {
     /// It is only named, by an arrow say, so another view may give it any kind and package.
     #[serde(skip)]
     pub is_implied: bool,
+    /// It is an XMI data type with attributes, which JSON lists apart from the classifiers.
+    #[serde(skip)]
+    pub is_data_type: bool,
     /// Its type parameters.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub generics: Vec<TypeParameter>,
@@ -29,6 +32,9 @@ pub struct Classifier {
     pub attributes: Vec<Attribute>,
     /// Its own operations, with constructors and overloads.
     pub operations: Vec<Operation>,
+    /// The signals that it declares to handle, each with the signal's attributes as parameters.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub receptions: Vec<Operation>,
     /// The values of an enumeration.
     pub literals: Vec<Literal>,
     /// Its stereotypes, notes and place.

@@ -4,19 +4,27 @@
 //! [`Index`] finds the classifier that a name means.
 
 mod association;
+mod behavior;
 mod classifier;
 mod index;
+mod json;
+mod machine;
 mod object;
 mod types;
 
 use serde::Serialize;
 
 pub use association::{Aggregation, Association, Dependency, End, Qualifier};
+pub use behavior::{Action, ActionKind, Condition, Delay, Event, Guard, Text, Trigger};
 pub use classifier::{
     Attribute, Body, Classifier, Kind, Literal, Operation, Parameter, Parent, TypeParameter,
     Visibility,
 };
 pub use index::Index;
+pub use machine::{
+    Container, Machine, Origin, Region, Semantics, Transition, TransitionKind, Vertex, VertexId,
+    VertexKind,
+};
 pub use object::{Link, LinkEnd, Object, Slot, Value};
 pub use types::{Multiplicity, Name, Type};
 
@@ -28,6 +36,7 @@ pub struct Model {
     /// The packages that have a note or a stereotype. Others exist through their classifiers.
     pub packages: Vec<Package>,
     /// Classes, interfaces, enumerations and data types.
+    #[serde(flatten, serialize_with = "json::classifiers")]
     pub classifiers: Vec<Classifier>,
     /// Associations, aggregations and compositions.
     pub associations: Vec<Association>,
@@ -37,6 +46,8 @@ pub struct Model {
     pub objects: Vec<Object>,
     /// The links of the initial state.
     pub links: Vec<Link>,
+    /// State machines.
+    pub machines: Vec<Machine>,
     /// Notes that are attached to nothing.
     pub notes: Vec<String>,
 }
@@ -44,14 +55,23 @@ pub struct Model {
 impl Model {
     /// Adds all the elements of another model, without merging any.
     pub fn append(&mut self, other: Model) {
-        let Model { packages, classifiers, associations, dependencies, objects, links, notes } =
-            other;
+        let Model {
+            packages,
+            classifiers,
+            associations,
+            dependencies,
+            objects,
+            links,
+            machines,
+            notes,
+        } = other;
         self.packages.extend(packages);
         self.classifiers.extend(classifiers);
         self.associations.extend(associations);
         self.dependencies.extend(dependencies);
         self.objects.extend(objects);
         self.links.extend(links);
+        self.machines.extend(machines);
         self.notes.extend(notes);
     }
 }

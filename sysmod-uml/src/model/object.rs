@@ -10,6 +10,9 @@ use crate::source::Span;
 pub struct Object {
     /// The name that links and slots use. A reader makes one up for an anonymous object.
     pub name: String,
+    /// The diagram gives it no name.
+    #[serde(skip)]
+    pub is_anonymous: bool,
     /// Its class, if the diagram names one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub class: Option<Name>,
@@ -23,7 +26,7 @@ pub struct Object {
 /// The value of one attribute.
 #[derive(Clone, Debug, Serialize)]
 pub struct Slot {
-    /// The attribute, which may be inherited.
+    /// The attribute, which may be inherited. The value of a link's qualifier may have no name.
     pub name: String,
     /// Its value.
     pub value: Value,

@@ -9,7 +9,9 @@ mod member;
 mod operation;
 pub(crate) mod scan;
 mod types;
+mod value;
 
 pub(crate) use compartment::{Row, read_compartments, rust_body};
 pub(crate) use label::{read_end_label, read_qualifier};
 pub(crate) use types::{parse_type, parse_type_parameters};
+pub(crate) use value::parse_value;

@@ -1,62 +1,81 @@
 //! Opens files and picks a reader for each.
 
+mod format;
+mod html;
+mod markdown;
+mod mermaid;
+mod monticore;
 mod plantuml;
+mod scxml;
+mod statechart;
+mod xmi;
+mod xml;
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use format::Format;
+
 use crate::decode::{Doubt, decode, normalize};
+use crate::merge::merge;
 use crate::model::Model;
 use crate::report::Report;
-use crate::source::{Source, Span};
+use crate::source::{Line, Source, Span};
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
+/// The bytes in a line of a text diagram.
+const MAX_LINE: usize = 10_000;
+/// How deep packages and brackets may stand in each other.
+const MAX_NESTING: usize = 100;
 
-#[derive(Clone, Copy)]
-enum Format {
-    PlantUml,
+/// Whether a diagram that sysmod does not read, such as a sequence diagram, is worth a warning.
+#[derive(Clone, Copy, PartialEq)]
+enum Interest {
+    /// The user named its file.
+    Wanted,
+    /// It lies in a folder or a document among other things.
+    Incidental,
 }
 
-impl Format {
-    fn by_extension(path: &Path) -> Option<Format> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(Format::PlantUml),
-            _ => None,
-        }
-    }
+/// The files that were read, however their paths were spelled.
+#[derive(Default)]
+struct Seen(HashSet<PathBuf>);
 
-    fn by_content(text: &str) -> Option<Format> {
-        let starts = |line: &str| {
-            line.trim_start().get(..9).is_some_and(|s| s.eq_ignore_ascii_case("@startuml"))
-        };
-        text.lines().any(starts).then_some(Format::PlantUml)
+impl Seen {
+    fn first_time(&mut self, path: &Path) -> bool {
+        self.0.insert(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
     }
 }
 
 /// Reads model files, and the model files in folders, as views of one system.
 pub fn read_files(paths: &[PathBuf], report: &mut Report) -> Model {
-    let mut files = Vec::new();
+    let mut seen = Seen::default();
+    let mut views = Vec::new();
     for path in paths {
-        if !path.is_dir() {
+        let mut files = Vec::new();
+        let interest = if path.is_dir() { Interest::Incidental } else { Interest::Wanted };
+        if interest == Interest::Wanted {
             files.push(path.clone());
         } else if let Err(error) = model_files_in(path, &mut files) {
             report.error(None, format!("cannot read the folder {}: {error}", path.display()));
         }
-    }
-    let mut model = Model::default();
-    for file in files {
-        if let Some(source) = load(&file, None, report) {
-            model.append(read_source(&source, report));
+        for file in files {
+            if seen.first_time(&file)
+                && let Some(source) = load(&file, None, report)
+            {
+                views.extend(read_source(&source, interest, &mut seen, report));
+            }
         }
     }
-    model
+    merge(views, report)
 }
 
 /// Reads a model from a text, as if it were the file at `path`.
 pub fn read_text(path: impl Into<PathBuf>, text: &str, report: &mut Report) -> Model {
     let source = report.sources.add(path, &normalize(text));
-    read_source(&source, report)
+    merge(read_source(&source, Interest::Wanted, &mut Seen::default(), report), report)
 }
 
 /// Opens and decodes a file. `wanted_at` is the place that names it, if a file does.
@@ -65,6 +84,10 @@ pub fn load(path: &Path, wanted_at: Option<Span>, report: &mut Report) -> Option
         report.error(wanted_at, format!("cannot read {}: {cause}", path.display()));
         None
     };
+    // A model could name a pipe or a device, which might never end.
+    if wanted_at.is_some() && path.exists() && !path.is_file() {
+        return refuse("it is not a file".into());
+    }
     let mut bytes = Vec::new();
     match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
         Ok(size) if size as u64 > MAX_FILE_BYTES => {
@@ -92,25 +115,60 @@ pub fn load(path: &Path, wanted_at: Option<Span>, report: &mut Report) -> Option
     Some(source)
 }
 
-fn read_source(source: &Source, report: &mut Report) -> Model {
-    match Format::by_extension(source.path()).or_else(|| Format::by_content(source.text())) {
-        Some(Format::PlantUml) => plantuml::read(&source.lines(), report),
+/// Each diagram in a file is one view.
+fn read_source(
+    source: &Source,
+    interest: Interest,
+    seen: &mut Seen,
+    report: &mut Report,
+) -> Vec<Model> {
+    match Format::of(source.path(), source.text()) {
+        Some(Format::Xmi) => xmi::read(source, interest, seen, report),
+        Some(Format::Scxml) => Vec::from_iter(scxml::read(source, report)),
+        Some(Format::Markdown) => read_document(source, interest, report),
+        Some(format) => read_lines(format, &source.lines(), interest, report),
         None => {
-            report
-                .error(source.span(0..0), "this file is in no format that sysmod reads")
-                .help("a PlantUML diagram starts with `@startuml`");
-            Model::default()
+            report.error(source.span(0..0), "this file is in no format that sysmod reads").help(
+                "sysmod reads PlantUML, Mermaid, Markdown, XMI, SCXML, and MontiCore's .cd and .od",
+            );
+            Vec::new()
         }
     }
 }
 
-/// Walks a folder in the order of its names, past hidden entries, `target` and linked folders.
+fn read_lines(
+    format: Format,
+    lines: &[Line<'_>],
+    interest: Interest,
+    report: &mut Report,
+) -> Vec<Model> {
+    match format {
+        Format::Mermaid => mermaid::read(lines, interest, report),
+        Format::MontiCore => Vec::from_iter(monticore::read(lines, report)),
+        _ => plantuml::read(lines, interest, report),
+    }
+}
+
+fn read_document(source: &Source, interest: Interest, report: &mut Report) -> Vec<Model> {
+    let mut views = Vec::new();
+    for block in markdown::blocks(source) {
+        views.extend(read_lines(block.format, &block.lines, Interest::Incidental, report));
+    }
+    if views.is_empty() && interest == Interest::Wanted {
+        report
+            .warn(source.span(0..0), "this document has no class, object or state diagram")
+            .help("a diagram stands in a fenced block that names `plantuml` or `mermaid`");
+    }
+    views
+}
+
+/// Walks a folder in the order of its names, past hidden entries, build output and linked folders.
 fn model_files_in(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(|entry| entry.file_name());
     for entry in entries {
         let name = entry.file_name();
-        if name == "target" || name.as_encoded_bytes().starts_with(b".") {
+        if name == "target" || name == "node_modules" || name.as_encoded_bytes().starts_with(b".") {
             continue;
         }
         if entry.file_type()?.is_dir() {

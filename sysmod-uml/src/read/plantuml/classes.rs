@@ -134,7 +134,7 @@ impl<'a> Diagram<'a, '_> {
             }
             What::Arrow(arrow) => self.add_arrow(arrow, scope, *span),
             What::Note(target, rows) => self.add_note(target, rows, scope, *span),
-            What::Element(_) | What::Member(..) => {}
+            What::Element(_) | What::Member(..) | What::Object(..) => {}
         }
     }
 

@@ -1,7 +1,8 @@
 //! Tells a class diagram from the other diagrams that start with `@startuml`.
 
-use super::{arrow, declaration};
+use super::{arrow, declaration, objects};
 use crate::notation::scan::{self, is_one_of};
+use crate::read::MAX_LINE;
 use crate::source::{Line, Span};
 
 pub(super) enum DiagramKind {
@@ -25,12 +26,14 @@ pub(super) fn of(lines: &[Line<'_>]) -> DiagramKind {
     let mut other = None;
     let mut message = None;
     let mut has_class_arrow = false;
-    for line in lines.iter().filter(|line| line.text.len() <= super::statement::MAX_LINE) {
+    for line in lines.iter().filter(|line| line.text.len() <= MAX_LINE) {
         let text = line.text.trim();
         let (word, rest) = scan::first_word(text);
         if let Some(arrow) = arrow::parse(text) {
             has_class_arrow |= !arrow.could_be_message();
             message = message.or(Some(("a sequence", line.span_of(text))));
+        } else if objects::declaration(text).is_some() {
+            return DiagramKind::Class;
         } else if declaration::classifier(text).is_some() {
             // Other diagrams have interfaces and entities too, but never with members.
             if !is_one_of(word, "interface entity") || text.ends_with(['{', '}']) {

@@ -8,13 +8,12 @@ use super::comments::is_comment;
 use super::declaration::{self, Declaration};
 use super::markup::plain;
 use super::note::{self, Target};
+use super::objects;
 use crate::notation::Row;
 use crate::notation::scan::{self, is_one_of};
+use crate::read::{MAX_LINE, MAX_NESTING};
 use crate::report::Report;
 use crate::source::{Line, Span};
-
-pub(super) const MAX_LINE: usize = 10_000;
-const MAX_NESTING: usize = 100;
 
 /// Words that start a line about looks only.
 const LOOKS: &str = "skinparam skinparamlocked skin hide show remove restore scale title caption header footer \
@@ -30,6 +29,7 @@ pub(super) struct Statement<'a> {
 
 pub(super) enum What<'a> {
     Classifier(Declaration<'a>, Vec<Row>),
+    Object(Declaration<'a>, Vec<Row>),
     /// A package or a shape. Its first stereotype is its keyword.
     Element(Declaration<'a>),
     /// `Order : +total()`.
@@ -38,23 +38,16 @@ pub(super) enum What<'a> {
     Note(Target<'a>, Vec<Row>),
 }
 
-struct Parser<'a, 'r> {
-    lines: Peekable<slice::Iter<'a, Line<'a>>>,
+pub(super) struct Parser<'a, 'r> {
+    pub lines: Peekable<slice::Iter<'a, Line<'a>>>,
     scope: Vec<String>,
     /// Each open brace, and how long the scope was before it.
     open: Vec<(Span, usize)>,
-    report: &'r mut Report,
+    pub report: &'r mut Report,
 }
 
 pub(super) fn parse<'a>(lines: &'a [Line<'a>], report: &mut Report) -> Vec<Statement<'a>> {
-    if let Some(long) =
-        lines.iter().find(|line| line.text.len() > MAX_LINE && !line.text.contains("sprite"))
-    {
-        report.error(long.span.part(0..0), format!("this line is longer than {MAX_LINE} bytes"));
-        return Vec::new();
-    }
-    let mut parser =
-        Parser { lines: lines.iter().peekable(), scope: Vec::new(), open: Vec::new(), report };
+    let Some(mut parser) = Parser::new(lines, report) else { return Vec::new() };
     let mut statements = Vec::new();
     while let Some(line) = parser.lines.next() {
         let text = line.text.trim();
@@ -83,7 +76,18 @@ fn is_closing(text: &str) -> bool {
     text.strip_prefix('}').is_some_and(|rest| matches!(rest.trim(), "" | ";") || is_comment(rest))
 }
 
-impl<'a> Parser<'a, '_> {
+impl<'a, 'r> Parser<'a, 'r> {
+    pub fn new(lines: &'a [Line<'a>], report: &'r mut Report) -> Option<Self> {
+        if let Some(long) =
+            lines.iter().find(|line| line.text.len() > MAX_LINE && !line.text.contains("sprite"))
+        {
+            report
+                .error(long.span.part(0..0), format!("this line is longer than {MAX_LINE} bytes"));
+            return None;
+        }
+        Some(Parser { lines: lines.iter().peekable(), scope: Vec::new(), open: Vec::new(), report })
+    }
+
     fn statement(&mut self, line: &'a Line<'a>, text: &'a str) -> Option<What<'a>> {
         if text.is_empty() || is_comment(text) || text.len() > MAX_LINE {
             return None;
@@ -109,6 +113,10 @@ impl<'a> Parser<'a, '_> {
         if let Some(declaration) = declaration::classifier(code) {
             let rows = self.body(line, declaration.body);
             return Some(What::Classifier(declaration, rows));
+        }
+        if let Some(declaration) = objects::declaration(code) {
+            let rows = self.body(line, declaration.body);
+            return Some(What::Object(declaration, rows));
         }
         if let Some((target, inline)) = note::parse(text) {
             let rows = match inline {
@@ -178,7 +186,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// The lines up to one that reads `end` once its spaces are gone.
-    fn block(&mut self, opening: &Line<'_>, end: &str) -> Vec<Row> {
+    pub fn block(&mut self, opening: &Line<'_>, end: &str) -> Vec<Row> {
         let mut rows = Vec::new();
         for line in self.lines.by_ref() {
             if line.text.split_whitespace().collect::<String>().eq_ignore_ascii_case(end) {
@@ -192,7 +200,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Steps over a statement that only changes how the diagram looks.
-    fn skip_looks(&mut self, line: &Line<'_>, text: &str) -> bool {
+    pub fn skip_looks(&mut self, line: &Line<'_>, text: &str) -> bool {
         let lower = text.to_lowercase();
         let words: Vec<_> = lower.split_whitespace().collect();
         match words[..] {

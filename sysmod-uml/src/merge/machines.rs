@@ -1,0 +1,185 @@
+//! Gives each state machine what [`Machine`] promises: a name, its class, and initial states.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use crate::model::{
+    About, Container, Kind, Machine, Model, Origin, Semantics, Transition, Vertex, VertexId,
+    VertexKind,
+};
+use crate::report::Report;
+
+pub(super) fn complete(model: &mut Model, report: &mut Report) {
+    if model.machines.is_empty() {
+        return;
+    }
+    model.machines.retain(|machine| {
+        let has_state =
+            machine.vertices.iter().any(|it| it.kind.is_state() || it.kind == VertexKind::Final);
+        if !has_state && machine.semantics == Semantics::Uml {
+            report.warn(machine.about.span, "this state machine has no state, so it is skipped");
+        }
+        has_state
+    });
+    join_classes(model, report);
+    let mut names: HashSet<_> = model.machines.iter().map(|machine| machine.name.clone()).collect();
+    let mut uses = HashMap::<String, usize>::new();
+    for machine in &mut model.machines {
+        let count = uses.entry(machine.name.clone()).or_default();
+        *count += 1;
+        if *count > 1 {
+            let mut numbered = (*count..).map(|number| format!("{}_{number}", machine.name));
+            machine.name = numbered.find(|name| names.insert(name.clone())).unwrap_or_default();
+        }
+        add_initial_states(machine, report);
+    }
+    check_submachines(&mut model.machines, report);
+}
+
+/// A machine without an owner joins the class that has its name, or else its file's.
+fn join_classes(model: &mut Model, report: &Report) {
+    let letters = |name: &str| {
+        name.chars()
+            .filter(|c| c.is_alphanumeric())
+            .flat_map(char::to_lowercase)
+            .collect::<String>()
+    };
+    let classes =
+        model.classifiers.iter().rev().filter(|it| matches!(it.kind, Kind::Class | Kind::Abstract));
+    let classes: HashMap<_, _> = classes.map(|class| (letters(&class.name), class)).collect();
+    let mut taken: HashSet<_> =
+        model.machines.iter().filter_map(|machine| machine.class.clone()).collect();
+    for by_file in [false, true] {
+        for machine in model.machines.iter_mut().filter(|machine| machine.class.is_none()) {
+            let stem = report
+                .sources
+                .of(machine.about.span)
+                .path()
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy();
+            let class = classes.get(&letters(if by_file { &stem } else { &machine.name }));
+            machine.class =
+                class.map(|class| class.full_name()).filter(|class| taken.insert(class.clone()));
+        }
+    }
+}
+
+fn add_initial_states(machine: &mut Machine, report: &mut Report) {
+    let mut regions = BTreeMap::<Container, Vec<VertexId>>::new();
+    for (id, vertex) in machine.iter().filter(|(_, it)| it.container.region.is_some()) {
+        if vertex.container.state.is_none_or(|state| machine[state].kind != VertexKind::Parallel) {
+            regions.entry(vertex.container).or_default().push(id);
+        }
+    }
+    let mut arrows = Arrows::of(machine);
+    let mut redirected = HashMap::new();
+    for (region, contents) in regions {
+        let initials: Vec<_> = contents
+            .iter()
+            .copied()
+            .filter(|id| machine[*id].kind == VertexKind::Initial)
+            .collect();
+        // The arrows of several initial states become a free choice of the first.
+        for &other in initials.iter().skip(1) {
+            redirected.insert(other, initials[0]);
+            machine[other].kind = VertexKind::Junction;
+        }
+        let states = || contents.iter().copied().filter(|id| machine[*id].kind.is_state());
+        let first =
+            states().find(|id| !arrows.follows_sibling.contains(id)).or_else(|| states().next());
+        let Some(first) = first.filter(|_| !initials.iter().any(|id| arrows.sources.contains(id)))
+        else {
+            continue;
+        };
+        let (name, span) = (&machine[first].name, machine[first].about.span);
+        let is_needed = region.state.is_none_or(|state| {
+            arrows.targets.contains(&state) || machine[state].regions.len() > 1
+        });
+        if is_needed && (states().count() > 1 || region.state.is_none()) {
+            let owner = region.state.map_or(&machine.name, |state| &machine[state].name);
+            report
+                .warn(span, format!("`{owner}` names no initial state, so it starts in `{name}`"));
+        }
+        arrows.targets.insert(first);
+        let initial = initials.first().copied();
+        let initial = initial.unwrap_or_else(|| {
+            machine.add(Vertex::new("", VertexKind::Initial, region, About::at(span)))
+        });
+        machine.transitions.push(Transition {
+            origin: Origin::Implied,
+            ..Transition::new(initial, vec![first], About::at(span))
+        });
+    }
+    for transition in &mut machine.transitions {
+        transition.source =
+            redirected.get(&transition.source).copied().unwrap_or(transition.source);
+    }
+}
+
+/// What the arrows of a machine touch.
+#[derive(Default)]
+struct Arrows {
+    sources: HashSet<VertexId>,
+    targets: HashSet<VertexId>,
+    /// The vertices that an arrow from elsewhere in their region leads to, or into.
+    follows_sibling: HashSet<VertexId>,
+}
+
+impl Arrows {
+    fn of(machine: &Machine) -> Self {
+        let mut arrows = Arrows::default();
+        let with_ancestors = |id| [id].into_iter().chain(machine.ancestors(id));
+        for transition in &machine.transitions {
+            arrows.sources.insert(transition.source);
+            let left: HashMap<_, _> =
+                with_ancestors(transition.source).map(|id| (machine[id].container, id)).collect();
+            for &target in &transition.targets {
+                arrows.targets.insert(target);
+                let is_beside = |id: &VertexId| {
+                    left.get(&machine[*id].container).is_some_and(|source| source != id)
+                };
+                arrows.follows_sibling.extend(with_ancestors(target).find(is_beside));
+            }
+        }
+        arrows
+    }
+}
+
+fn check_submachines(machines: &mut [Machine], report: &mut Report) {
+    let by_name: HashMap<_, _> =
+        machines.iter().enumerate().map(|(position, it)| (it.name.clone(), position)).collect();
+    let mut uses = vec![Vec::new(); machines.len()];
+    let mut waiting = vec![0_usize; machines.len()];
+    for (user, machine) in machines.iter_mut().enumerate() {
+        for vertex in &mut machine.vertices {
+            let Some(name) = &vertex.submachine else { continue };
+            if let Some(&used) = by_name.get(name) {
+                uses[used].push(user);
+                waiting[user] += 1;
+            } else {
+                report.warn(
+                    vertex.about.span,
+                    format!(
+                        "no state machine is called `{name}`, so `{}` is a simple state",
+                        vertex.name
+                    ),
+                );
+                vertex.submachine = None;
+            }
+        }
+    }
+    // A machine is finite once all its submachines are.
+    let mut finite: Vec<_> = (0..machines.len()).filter(|it| waiting[*it] == 0).collect();
+    while let Some(used) = finite.pop() {
+        for &user in &uses[used] {
+            waiting[user] -= 1;
+            finite.extend((waiting[user] == 0).then_some(user));
+        }
+    }
+    if let Some((machine, _)) = machines.iter().zip(waiting).find(|(_, waiting)| *waiting > 0) {
+        report.error(
+            machine.about.span,
+            format!("the submachines of `{}` contain each other without end", machine.name),
+        );
+    }
+}

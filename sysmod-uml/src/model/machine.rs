@@ -1,0 +1,317 @@
+//! State machines: their vertices, regions and transitions.
+
+use std::iter;
+use std::ops::{Index, IndexMut};
+
+use super::{About, Action, Attribute, Guard, Name, Text, Trigger};
+
+/// A state machine, from a UML diagram or from SCXML.
+///
+/// The vertices stand in one list and name their [`Container`]. In a model without errors:
+///
+/// - containers form a tree at most [`Machine::MAX_DEPTH`] deep;
+/// - each region that holds a state has exactly one [`VertexKind::Initial`] with at least one
+///   transition, except the regions of a [`VertexKind::Parallel`], which hold one state each;
+/// - each [`Vertex::submachine`] is the name of a machine in the model, and none contains itself.
+///
+/// All else is as loose as the author drew it. Names may repeat in different regions, several
+/// transitions may compete for one event, and an arrow from a pseudostate may have a trigger.
+#[derive(Clone, Debug, Default)]
+pub struct Machine {
+    /// Its own name, its diagram's title or its file's name. No other machine has it.
+    pub name: String,
+    /// The classifier that owns it or has its name. Without one, it needs a class of its own.
+    pub class: Option<Name>,
+    /// The rules by which it runs.
+    pub semantics: Semantics,
+    /// Its outermost regions.
+    pub regions: Vec<Region>,
+    /// All its states and pseudostates. Those from SCXML are in document order.
+    pub vertices: Vec<Vertex>,
+    /// All its transitions. Those of one source are in the order in which they were written.
+    pub transitions: Vec<Transition>,
+    /// SCXML's `<data>`. The initial values are Rust if they have the stereotype `rust`.
+    pub variables: Vec<Attribute>,
+    /// Its stereotypes, notes and place.
+    pub about: About,
+}
+
+impl Machine {
+    /// How deep states may be nested.
+    pub const MAX_DEPTH: usize = 100;
+
+    /// Each vertex with its position.
+    pub fn iter(&self) -> impl Iterator<Item = (VertexId, &Vertex)> {
+        self.vertices.iter().enumerate().map(|(position, vertex)| (VertexId(position), vertex))
+    }
+
+    /// The vertices that stand directly in a region or on a border.
+    pub fn contents(&self, container: Container) -> impl Iterator<Item = VertexId> {
+        self.iter().filter(move |(_, vertex)| vertex.container == container).map(|(id, _)| id)
+    }
+
+    /// The states around a vertex, innermost first.
+    pub fn ancestors(&self, vertex: VertexId) -> impl Iterator<Item = VertexId> {
+        iter::successors(self[vertex].container.state, |state| self[*state].container.state)
+    }
+
+    /// The transitions that leave a vertex, internal ones too.
+    pub fn outgoing(&self, source: VertexId) -> impl Iterator<Item = &Transition> {
+        self.transitions.iter().filter(move |transition| transition.source == source)
+    }
+
+    pub(crate) fn add(&mut self, vertex: Vertex) -> VertexId {
+        self.vertices.push(vertex);
+        VertexId(self.vertices.len() - 1)
+    }
+
+    /// The regions of a state, or of the machine itself.
+    pub(crate) fn regions_mut(&mut self, state: Option<VertexId>) -> &mut Vec<Region> {
+        match state {
+            Some(state) => &mut self[state].regions,
+            None => &mut self.regions,
+        }
+    }
+
+    /// Adds a vertex, and the unnamed regions that its container calls for.
+    pub(crate) fn place(&mut self, vertex: Vertex) -> VertexId {
+        self.make_room(vertex.container);
+        self.add(vertex)
+    }
+
+    pub(crate) fn make_room(&mut self, Container { state, region }: Container) {
+        let regions = self.regions_mut(state);
+        if let Some(region) = region.filter(|region| *region >= regions.len()) {
+            regions.resize_with(region + 1, Region::default);
+        }
+    }
+}
+
+impl Index<VertexId> for Machine {
+    type Output = Vertex;
+
+    fn index(&self, id: VertexId) -> &Vertex {
+        &self.vertices[id.0]
+    }
+}
+
+impl IndexMut<VertexId> for Machine {
+    fn index_mut(&mut self, id: VertexId) -> &mut Vertex {
+        &mut self.vertices[id.0]
+    }
+}
+
+/// The rules by which a [`Machine`] runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Semantics {
+    /// UML's. A transition without a trigger is taken when its source completes.
+    #[default]
+    Uml,
+    /// W3C SCXML's. Document order settles conflicts, a transition without a trigger is tried after
+    /// every step, and entering a final state raises `done.state.` and the name of its parent.
+    Scxml,
+}
+
+/// A position in [`Machine::vertices`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VertexId(pub usize);
+
+/// Where a [`Vertex`] stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Container {
+    /// The state around it, or none for the machine itself.
+    pub state: Option<VertexId>,
+    /// A position in the regions of that state or machine. Entry and exit points stand on the
+    /// border and have none, nor has the history of a [`VertexKind::Parallel`].
+    pub region: Option<usize>,
+}
+
+impl Container {
+    /// The first region of a state, or of the machine.
+    pub fn inside(state: Option<VertexId>) -> Self {
+        Container { state, region: Some(0) }
+    }
+
+    /// The border of a state, or of the machine.
+    pub fn border(state: Option<VertexId>) -> Self {
+        Container { state, region: None }
+    }
+}
+
+/// One of the parts of a state or machine that are active side by side.
+#[derive(Clone, Debug, Default)]
+pub struct Region {
+    /// Its name, which may be empty and need not be unique.
+    pub name: String,
+}
+
+/// A state or a pseudostate.
+#[derive(Clone, Debug)]
+pub struct Vertex {
+    /// The name that arrows use. A pseudostate or final state may have none; for a state, a reader
+    /// makes one up.
+    pub name: String,
+    /// The text that the diagram shows, if that is not the name.
+    pub label: Option<String>,
+    /// What it is.
+    pub kind: VertexKind,
+    /// Where it stands.
+    pub container: Container,
+    /// None in a simple state, one in a composite state, more in an orthogonal one.
+    pub regions: Vec<Region>,
+    /// The machine that runs inside this state. The entry and exit points on the state's border
+    /// stand for those of the same name on that machine.
+    pub submachine: Option<String>,
+    /// What happens on entry.
+    pub entry: Vec<Action>,
+    /// What happens on exit.
+    pub exit: Vec<Action>,
+    /// The `do` behaviour, which starts after entry and is cut short by an exit.
+    pub activity: Vec<Action>,
+    /// The events that wait while this state is active.
+    pub deferred: Vec<Trigger>,
+    /// Its stereotypes, notes and place.
+    pub about: About,
+}
+
+impl Vertex {
+    /// A vertex without regions or behaviour.
+    pub fn new(name: &str, kind: VertexKind, container: Container, about: About) -> Self {
+        Vertex {
+            name: name.to_owned(),
+            label: None,
+            kind,
+            container,
+            regions: Vec::new(),
+            submachine: None,
+            entry: Vec::new(),
+            exit: Vec::new(),
+            activity: Vec::new(),
+            deferred: Vec::new(),
+            about,
+        }
+    }
+}
+
+/// What a [`Vertex`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum VertexKind {
+    /// A simple, composite, orthogonal or submachine state.
+    State,
+    /// SCXML's `<parallel>`. Each child state is alone in a region.
+    Parallel,
+    /// Its region is complete when it is reached.
+    Final,
+    /// Its transition is taken when its region is entered by default.
+    Initial,
+    /// Enters the child that was last active. Its transition, if any, is for the first time.
+    ShallowHistory,
+    /// Like [`VertexKind::ShallowHistory`], at every depth.
+    DeepHistory,
+    /// A branch whose guards are tested after the effects that lead to it.
+    Choice,
+    /// A branch whose guards are tested before any transition is taken.
+    Junction,
+    /// Takes all its outgoing transitions. Diagrams also draw it where they mean a choice.
+    Fork,
+    /// Waits for all its incoming transitions. Diagrams also draw it where they mean a junction.
+    Join,
+    /// A named way into a state or machine.
+    EntryPoint,
+    /// A named way out of a state or machine.
+    ExitPoint,
+    /// Ends the machine at once, without exit behaviour.
+    Terminate,
+}
+
+impl VertexKind {
+    /// Whether it is a state, and not a pseudostate or a final state.
+    pub fn is_state(self) -> bool {
+        matches!(self, VertexKind::State | VertexKind::Parallel)
+    }
+
+    /// Its name in prose and in JSON.
+    pub fn noun(self) -> &'static str {
+        match self {
+            VertexKind::State => "state",
+            VertexKind::Parallel => "parallel state",
+            VertexKind::Final => "final state",
+            VertexKind::Initial => "initial state",
+            VertexKind::ShallowHistory => "shallow history",
+            VertexKind::DeepHistory => "deep history",
+            VertexKind::Choice => "choice",
+            VertexKind::Junction => "junction",
+            VertexKind::Fork => "fork",
+            VertexKind::Join => "join",
+            VertexKind::EntryPoint => "entry point",
+            VertexKind::ExitPoint => "exit point",
+            VertexKind::Terminate => "terminate pseudostate",
+        }
+    }
+}
+
+/// One arrow, or one reaction that stands inside a state.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// Where it starts.
+    pub source: VertexId,
+    /// Where it ends: nowhere if it is internal, and in several regions at once only in SCXML.
+    pub targets: Vec<VertexId>,
+    /// Which states it leaves and enters.
+    pub kind: TransitionKind,
+    /// Any one of these fires it. For what none means, see [`Semantics`].
+    pub triggers: Vec<Trigger>,
+    /// What must hold.
+    pub guard: Option<Guard>,
+    /// What happens between exit and entry.
+    pub effect: Vec<Action>,
+    /// The whole text on its arrow, or its name in XMI.
+    pub label: Option<Text>,
+    /// How it came into the model.
+    pub origin: Origin,
+    /// Its stereotypes, notes and place.
+    pub about: About,
+}
+
+impl Transition {
+    /// An arrow without a label. It is internal if it has no target.
+    pub fn new(source: VertexId, targets: Vec<VertexId>, about: About) -> Self {
+        Transition {
+            source,
+            kind: if targets.is_empty() {
+                TransitionKind::Internal
+            } else {
+                TransitionKind::External
+            },
+            targets,
+            triggers: Vec::new(),
+            guard: None,
+            effect: Vec::new(),
+            label: None,
+            origin: Origin::Arrow,
+            about,
+        }
+    }
+}
+
+/// Which states a [`Transition`] leaves and enters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TransitionKind {
+    /// It leaves its source, even if it ends there or inside it.
+    External,
+    /// It does not leave a source that contains its targets. SCXML calls this `type="internal"`.
+    Local,
+    /// It leaves and enters nothing, and has no target.
+    Internal,
+}
+
+/// How a [`Transition`] came into the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// An arrow in a diagram, or an element or attribute in XML.
+    Arrow,
+    /// A row such as `tick / count()` inside a state's box.
+    Compartment,
+    /// The default for a region that names no initial state.
+    Implied,
+}

@@ -1,0 +1,79 @@
+//! What the readers of state machines share.
+//!
+//! PlantUML and Mermaid differ in their syntax, but both come down to [`Statement`]s.
+
+mod build;
+mod compartment;
+pub(super) mod expression;
+pub(super) mod label;
+mod names;
+
+use std::path::Path;
+
+pub(super) use build::build;
+pub(super) use names::Naming;
+
+use crate::model::{Machine, Text, VertexKind};
+use crate::notation::scan;
+use crate::report::Report;
+use crate::source::Span;
+
+pub(super) enum Statement {
+    State(Declaration),
+    /// The state that was just declared has a body.
+    Open,
+    /// Braces that only group what is drawn in them.
+    OpenFrame,
+    NextRegion,
+    Close,
+    Arrow {
+        from: Endpoint,
+        to: Endpoint,
+        label: Option<Text>,
+    },
+    /// A row inside a state's box.
+    Row {
+        state: String,
+        text: Text,
+    },
+    Note(Subject, String),
+}
+
+#[derive(Default)]
+pub(super) struct Declaration {
+    /// Dots lead through the states around it.
+    pub name: String,
+    pub label: Option<String>,
+    pub stereotypes: Vec<String>,
+}
+
+pub(super) enum Endpoint {
+    /// `[*]`.
+    Dot,
+    Named(String),
+    /// The history of a state, or of the state that the arrow stands in.
+    History(Option<String>, VertexKind),
+}
+
+pub(super) enum Subject {
+    State(String),
+    LastArrow,
+    Diagram,
+}
+
+/// Names a machine after the first title that is one word, or else after its file.
+pub(super) fn name_machine(machine: &mut Machine, titles: &[String], report: &Report) {
+    let word = titles.iter().find(|title| scan::is_word(title));
+    machine.name =
+        word.cloned().unwrap_or_else(|| file_stem(report.sources.of(machine.about.span).path()));
+    let prose = titles.iter().filter(|title| title.contains(' ')).cloned();
+    machine.about.notes.splice(..0, prose);
+}
+
+fn file_stem(path: &Path) -> String {
+    path.file_stem().map_or("Machine".into(), |stem| stem.to_string_lossy().into_owned())
+}
+
+pub(super) fn too_deep(span: Span, report: &mut Report) {
+    report.error(span, format!("states are nested more than {} deep", Machine::MAX_DEPTH));
+}

@@ -1,0 +1,154 @@
+//! State machines.
+
+use std::collections::HashMap;
+
+use super::classes::is_classifier;
+use super::element::Element;
+use super::{Reader, behaviors};
+use crate::model::{
+    Container, Machine, Region, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
+};
+use crate::read::statechart::too_deep;
+
+#[derive(Default)]
+struct Draft<'a> {
+    machine: Machine,
+    vertices: HashMap<Element<'a>, VertexId>,
+    transitions: Vec<Element<'a>>,
+}
+
+fn machine_name(machine: Element<'_>) -> String {
+    let owner = machine.owner().filter(|_| machine.tag() == "ownedBehavior");
+    machine.name().or_else(|| owner?.name()).unwrap_or("StateMachine").to_owned()
+}
+
+fn kind_of(vertex: Element<'_>) -> VertexKind {
+    match (vertex.kind(), vertex.get("kind").unwrap_or("initial")) {
+        ("FinalState", _) | ("Pseudostate", "final") => VertexKind::Final,
+        ("ConnectionPointReference", _) if vertex.references("exit").is_empty() => {
+            VertexKind::EntryPoint
+        }
+        ("ConnectionPointReference", _) | ("Pseudostate", "exitPoint") => VertexKind::ExitPoint,
+        ("Pseudostate", "entryPoint") => VertexKind::EntryPoint,
+        ("Pseudostate", "shallowHistory") => VertexKind::ShallowHistory,
+        ("Pseudostate", "deepHistory") => VertexKind::DeepHistory,
+        ("Pseudostate", "choice") => VertexKind::Choice,
+        ("Pseudostate", "fork") => VertexKind::Fork,
+        ("Pseudostate", "join") => VertexKind::Join,
+        ("Pseudostate", "terminate") => VertexKind::Terminate,
+        ("Pseudostate", "initial") => VertexKind::Initial,
+        ("Pseudostate", _) => VertexKind::Junction,
+        _ => VertexKind::State,
+    }
+}
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn add_machine(&mut self, element: Element<'a>) {
+        let mut draft = Draft::default();
+        if self.declare_contents(&mut draft, element, None, 0).is_none() {
+            return;
+        }
+        for transition in std::mem::take(&mut draft.transitions) {
+            let transition = self.transition(&draft, transition);
+            draft.machine.transitions.extend(transition);
+        }
+        // A component is no class, so its machine gets a class of its own.
+        let owner = element.owner().filter(|owner| is_classifier(*owner));
+        self.model.machines.push(Machine {
+            name: machine_name(element),
+            class: owner.and_then(Element::full_name),
+            about: self.about(element),
+            ..draft.machine
+        });
+    }
+
+    /// Adds the regions and the connection points of a state, or of the machine.
+    fn declare_contents(
+        &mut self,
+        draft: &mut Draft<'a>,
+        owner: Element<'a>,
+        state: Option<VertexId>,
+        depth: usize,
+    ) -> Option<()> {
+        if depth > Machine::MAX_DEPTH + 1 {
+            too_deep(owner.span(), self.report);
+            return None;
+        }
+        for point in owner.children("connectionPoint").chain(owner.children("connection")) {
+            self.declare(draft, point, Container::border(state), depth)?;
+        }
+        for region in owner.children("region") {
+            let regions = draft.machine.regions_mut(state);
+            let container = Container { state, region: Some(regions.len()) };
+            regions.push(Region { name: region.name().unwrap_or_default().to_owned() });
+            for vertex in region.children("subvertex") {
+                self.declare(draft, vertex, container, depth)?;
+            }
+            draft.transitions.extend(region.children("transition").filter(|it| !it.is_reference()));
+        }
+        Some(())
+    }
+
+    fn declare(
+        &mut self,
+        draft: &mut Draft<'a>,
+        element: Element<'a>,
+        mut container: Container,
+        depth: usize,
+    ) -> Option<()> {
+        let kind = kind_of(element);
+        if matches!(kind, VertexKind::EntryPoint | VertexKind::ExitPoint) {
+            container.region = None;
+        }
+        let is_point_reference = element.kind() == "ConnectionPointReference";
+        let point = ["entry", "exit"]
+            .into_iter()
+            .filter(|_| is_point_reference)
+            .find_map(|it| element.target(it));
+        let name = match point.unwrap_or(element).name() {
+            None if kind.is_state() => format!("State{}", draft.machine.vertices.len() + 1),
+            name => name.unwrap_or_default().to_owned(),
+        };
+        let mut vertex = Vertex::new(&name, kind, container, self.about(element));
+        if !is_point_reference {
+            vertex.submachine =
+                self.follow(element, "submachine").first().map(|it| machine_name(*it));
+            vertex.entry = behaviors::actions(element, "entry");
+            vertex.exit = behaviors::actions(element, "exit");
+            vertex.activity = behaviors::actions(element, "doActivity");
+            vertex.deferred = self.triggers(element, "deferrableTrigger");
+        }
+        let id = draft.machine.add(vertex);
+        draft.vertices.insert(element, id);
+        self.declare_contents(draft, element, Some(id), depth + 1)
+    }
+
+    fn transition(&mut self, draft: &Draft<'a>, element: Element<'a>) -> Option<Transition> {
+        let [source, target] =
+            ["source", "target"].map(|end| draft.vertices.get(&element.target(end)?).copied());
+        let Some((source, target)) = source.zip(target) else {
+            self.report.warn(
+                element.span(),
+                "an end of this transition is not in its state machine, so it is skipped",
+            );
+            return None;
+        };
+        let kind = match element.get("kind") {
+            Some("internal") if source == target => TransitionKind::Internal,
+            Some("local" | "internal") => TransitionKind::Local,
+            _ => TransitionKind::External,
+        };
+        let targets = if kind == TransitionKind::Internal { Vec::new() } else { vec![target] };
+        Some(Transition {
+            kind,
+            triggers: self.triggers(element, "trigger"),
+            guard: ["guard", "preCondition"]
+                .into_iter()
+                .find_map(|it| self.follow(element, it).pop())
+                .and_then(behaviors::guard),
+            effect: behaviors::actions(element, "effect"),
+            label: element.name().map(|name| Text::new(name, element.span())),
+            ..Transition::new(source, targets, self.about(element))
+        })
+    }
+}

@@ -68,6 +68,11 @@ impl Report {
         self.add(Severity::Warning, at.into(), message.into())
     }
 
+    /// The value of a result. Its error becomes one of the report's, without a place.
+    pub fn value_of<T>(&mut self, result: Result<T, String>) -> Option<T> {
+        result.map_err(|message| self.error(None, message)).ok()
+    }
+
     /// Whether any finding is an error.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|found| found.severity == Severity::Error)

@@ -156,7 +156,7 @@ pub(super) fn name_of(written: &str) -> Name {
     // PHP separates its namespaces with `\`.
     let shown = plain(written).replace('\\', ".");
     let (name, _) = split_generics(shown.trim());
-    if name.contains(char::is_whitespace) { Name::simple(name) } else { Name::parse(name) }
+    if scan::is_path(&name.replace('-', "_")) { Name::parse(name) } else { Name::simple(name) }
 }
 
 fn split_generics(text: &str) -> (&str, &str) {

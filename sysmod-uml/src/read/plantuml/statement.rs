@@ -95,7 +95,9 @@ impl<'a, 'r> Parser<'a, 'r> {
         if is_closing(text) || is_one_of(&text.replace(' ', ""), "endpackage endnamespace") {
             match self.open.pop() {
                 Some((_, depth)) => self.scope.truncate(depth),
-                None => drop(self.report.error(line.span_of(text), "this `}` closes nothing")),
+                None => {
+                    self.report.error(line.span_of(text), "this `}` closes nothing");
+                }
             }
             return None;
         }
@@ -205,7 +207,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         let words: Vec<_> = lower.split_whitespace().collect();
         match words[..] {
             _ if lower.starts_with("<style>") && !lower.ends_with("</style>") => {
-                drop(self.block(line, "</style>"))
+                self.block(line, "</style>");
             }
             [block @ ("title" | "header" | "footer")]
             | ["left" | "right" | "center", block @ ("header" | "footer")] => {
@@ -217,7 +219,7 @@ impl<'a, 'r> Parser<'a, 'r> {
                 self.block(line, "endlegend");
             }
             ["sprite", ..] if lower.contains("<svg") && !lower.ends_with("</svg>") => {
-                drop(self.block(line, "</svg>"))
+                self.block(line, "</svg>");
             }
             ["skinparam" | "sprite" | "json", ..] => self.skip_braces(line, text),
             _ if lower.starts_with("skinparam{") => self.skip_braces(line, text),

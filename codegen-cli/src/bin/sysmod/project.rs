@@ -1,0 +1,127 @@
+//! Finds or makes the crate that some files stand for.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::{env, io};
+
+use sysmod_cli::Report;
+
+use crate::args::{Input, Target};
+use crate::generate;
+
+/// A crate that is ready to be built.
+pub struct Project {
+    pub folder: PathBuf,
+    /// Where cargo should build it, if not where it would by itself.
+    pub target_dir: Option<PathBuf>,
+    /// Keeps other runs out of the scratch folder until the build is done.
+    _lock: Option<File>,
+}
+
+pub fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs"))
+}
+
+pub fn prepare(
+    input: &Input,
+    out: Option<&Path>,
+    target: &Target,
+    report: &mut Report,
+) -> Option<Project> {
+    let own = |folder: &Path| Project { folder: folder.to_owned(), target_dir: None, _lock: None };
+    if let Some(out) = out {
+        generate::apply(target.apply(input.generator()).changes(out, report)?, out, report)?;
+        return Some(own(out));
+    }
+    if let [folder] = &input.files[..]
+        && folder.join("Cargo.toml").is_file()
+    {
+        return Some(own(folder));
+    }
+
+    let (root, target_dir) = scratch_root();
+    let cannot_write = |error: io::Error| format!("cannot write to {}: {error}", root.display());
+    let lock = report.value_of(lock(&root).map_err(cannot_write))?;
+    let runtime = target.runtime().shared_in(&root.join("runtime"), report)?;
+    let files: Vec<_> = input
+        .files
+        .iter()
+        .map(|file| file.canonicalize().unwrap_or_else(|_| file.clone()))
+        .collect();
+    let name = scratch_name(&files);
+    let folder = root.join(&name);
+    if files.iter().all(|file| is_rust(file)) {
+        let dependency = runtime.dependency(report);
+        (!report.has_errors()).then_some(())?;
+        report.value_of(wrap(&files, &name, &dependency, &folder).map_err(cannot_write))?;
+    } else {
+        let generator = target.apply(input.generator()).runtime(runtime).name(name);
+        generate::apply(generator.changes(&folder, report)?, &folder, report)?;
+    }
+    Some(Project { folder, target_dir, _lock: Some(lock) })
+}
+
+/// The folder for scratch crates, and one for their builds unless `CARGO_TARGET_DIR` names it.
+fn scratch_root() -> (PathBuf, Option<PathBuf>) {
+    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    if let Some(target) = variable("CARGO_TARGET_DIR") {
+        return (target.join("sysmod-scratch"), None);
+    }
+    let cache = variable("XDG_CACHE_HOME")
+        .or_else(|| variable("LOCALAPPDATA"))
+        .or_else(|| Some(env::home_dir()?.join(".cache")));
+    let root = cache.unwrap_or_else(|| "target".into()).join("sysmod");
+    (root.clone(), Some(root.join("target")))
+}
+
+fn lock(root: &Path) -> io::Result<File> {
+    fs::create_dir_all(root)?;
+    let file = File::create(root.join("lock"))?;
+    file.lock()?;
+    Ok(file)
+}
+
+/// Scratch crates share one target folder, so each set of files needs a name of its own.
+fn scratch_name(files: &[PathBuf]) -> String {
+    let mut hasher = DefaultHasher::new();
+    files.hash(&mut hasher);
+    format!("system_{:012x}", hasher.finish() >> 16)
+}
+
+/// Makes annotated Rust a library where it lies: one file is the root, several are its modules.
+fn wrap(files: &[PathBuf], name: &str, dependency: &str, folder: &Path) -> io::Result<()> {
+    let module = |file: &PathBuf| {
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        format!(
+            "#[path = {file:?}]\npub mod r#{};\n",
+            stem.replace(|c: char| !c.is_alphanumeric(), "_")
+        )
+    };
+    let root = if let [only] = files { only } else { Path::new("lib.rs") };
+    let root = toml::Value::from(root.to_string_lossy().into_owned());
+    let manifest = format!(
+        "package = {{ name = \"{name}\", edition = \"2024\" }}\n\
+         lib = {{ path = {root} }}\n\
+         bin = [{{ name = \"{name}\", path = \"main.rs\" }}]\n\
+         dependencies.sysmod = {{ {dependency}, features = [\"console\"] }}\n\
+         # A `main` in the file is not called.\n\
+         lints.rust.dead_code = \"allow\"\n\
+         workspace = {{}}\n"
+    );
+    let main = format!(
+        "use {name} as _;\n\nfn main() -> std::process::ExitCode {{\n    sysmod::console::main()\n}}\n"
+    );
+    fs::create_dir_all(folder)?;
+    for (file, text) in [
+        ("Cargo.toml", manifest),
+        ("main.rs", main),
+        ("lib.rs", files.iter().map(module).collect()),
+    ] {
+        // A new time stamp would make cargo build again.
+        if fs::read_to_string(folder.join(file)).ok().as_ref() != Some(&text) {
+            fs::write(folder.join(file), text)?;
+        }
+    }
+    Ok(())
+}

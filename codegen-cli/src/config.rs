@@ -1,0 +1,74 @@
+//! `sysmod.toml`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use quote::ToTokens;
+use serde::Deserialize;
+use sysmod_uml::Report;
+use toml::Spanned;
+
+/// The settings in a `sysmod.toml`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    profile: Option<Profile>,
+    scheduler: Option<String>,
+    seed: Option<u64>,
+    types: BTreeMap<String, Spanned<String>>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Profile {
+    Sequential,
+    Actors,
+    Regions,
+}
+
+impl Config {
+    pub(crate) fn read(path: &Path, report: &mut Report) -> Config {
+        let Some(source) = sysmod_uml::load(path, None, report) else { return Config::default() };
+        let mut config: Config = toml::from_str(source.text()).unwrap_or_else(|error| {
+            report.error(source.span(error.span().unwrap_or(0..0)), error.message());
+            Config::default()
+        });
+        for rust in config.types.values_mut() {
+            match syn::parse_str::<syn::Type>(rust.get_ref()) {
+                // Its tokens hold no comment that could swallow what follows the type.
+                Ok(ty) if rust.get_ref().contains('/') => {
+                    *rust.get_mut() = ty.to_token_stream().to_string()
+                }
+                Ok(_) => {}
+                Err(error) => {
+                    report.error(
+                        source.span(rust.span()),
+                        format!("this is not a Rust type: {error}"),
+                    );
+                }
+            }
+        }
+        config
+    }
+
+    /// The flags that tell the console about the scheduler, each with its value.
+    pub fn console_flags(&self) -> Vec<(&'static str, String)> {
+        let flags = [
+            ("--scheduler", self.scheduler.clone()),
+            ("--seed", self.seed.map(|seed| seed.to_string())),
+        ];
+        flags.into_iter().filter_map(|(flag, value)| Some((flag, value?))).collect()
+    }
+
+    pub(crate) fn profile(&self) -> Option<&'static str> {
+        self.profile.map(|profile| match profile {
+            Profile::Sequential => "sequential",
+            Profile::Actors => "actors",
+            Profile::Regions => "regions",
+        })
+    }
+
+    pub(crate) fn rust_type(&self, name: &str) -> Option<&str> {
+        self.types.get(name).map(|rust| rust.get_ref().trim())
+    }
+}

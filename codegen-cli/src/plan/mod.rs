@@ -1,0 +1,276 @@
+//! From a UML model to the Rust items that stand for it.
+//!
+//! All decisions are made here: names, types, what overrides what. A plan without errors compiles,
+//! so rendering it needs no further checks.
+
+mod associations;
+mod attributes;
+mod body;
+mod builtin;
+mod hierarchy;
+mod links;
+pub(crate) mod names;
+mod objects;
+mod operations;
+mod overriding;
+mod simplify;
+mod types;
+mod values;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use sysmod_uml::{About, Classifier, Model, Multiplicity, Report, Span};
+
+pub(crate) use body::Code;
+pub(crate) use types::Ty;
+pub(crate) use values::Constant;
+
+use crate::config::Config;
+use names::{Case, Namer, Request};
+
+/// The position of a classifier in the model, and of its [`Item`] in the plan.
+pub(crate) type ItemId = usize;
+/// The path of a module below `crate::model`.
+pub(crate) type Module = Vec<String>;
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub items: Vec<Item>,
+    pub relations: Vec<Relation>,
+    pub placeholders: Vec<Placeholder>,
+    /// The instances of generic classes that the model uses.
+    pub instances: BTreeSet<(ItemId, Vec<Ty>)>,
+    pub objects: Vec<Object>,
+    pub links: Vec<Link>,
+    /// Every module, with its notes.
+    pub modules: BTreeMap<Module, Vec<String>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Form {
+    #[default]
+    Class,
+    Abstract,
+    Interface,
+    Enum,
+    /// A struct without identity.
+    Value,
+    /// An association class that only gives its attributes to the links.
+    Link,
+}
+
+impl Form {
+    pub fn has_objects(self) -> bool {
+        matches!(self, Form::Class | Form::Abstract | Form::Interface)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Item {
+    pub name: String,
+    pub module: Module,
+    /// The stem of the file that holds its methods.
+    pub file: String,
+    pub form: Form,
+    pub about: About,
+    pub generics: Vec<String>,
+    pub bases: Vec<Base>,
+    /// All that it inherits from, with their type arguments.
+    pub ancestors: BTreeMap<ItemId, Vec<Ty>>,
+    pub fields: Vec<Field>,
+    pub statics: Vec<Field>,
+    pub variants: Vec<Variant>,
+    pub methods: Vec<Method>,
+    /// The names of the operations that it inherits.
+    pub inherited: BTreeSet<String>,
+}
+
+/// A direct parent.
+pub(crate) struct Base {
+    pub item: ItemId,
+    pub arguments: Vec<Ty>,
+    /// The field that holds it. An interface has none.
+    pub field: Option<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Field {
+    pub name: String,
+    pub written_name: String,
+    pub ty: Ty,
+    pub initial: Option<Constant>,
+    pub notes: Vec<String>,
+}
+
+pub(crate) struct Variant {
+    pub name: String,
+    pub written_name: String,
+    pub notes: Vec<String>,
+}
+
+pub(crate) struct Method {
+    pub name: String,
+    pub role: Role,
+    pub signature: Signature,
+    pub source: Source,
+    pub about: About,
+}
+
+/// Which `impl` block a method stands in.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    /// A constructor, or a function of a value.
+    Plain,
+    Operation,
+    /// It is inherited through the base at this position.
+    Override(usize),
+    Static,
+}
+
+/// Where a method's body comes from.
+pub(crate) enum Source {
+    Abstract,
+    User,
+    Model(Code),
+    /// A constructor whose parameters are all attributes. The user may write another.
+    Fields,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Signature {
+    pub receiver: Option<Receiver>,
+    pub parameters: Vec<(String, Ty)>,
+    pub result: Ty,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Receiver {
+    Shared,
+    Exclusive,
+}
+
+/// An association.
+pub(crate) struct Relation {
+    pub name: String,
+    pub written_name: Option<String>,
+    pub module: Module,
+    pub realisation: Option<&'static str>,
+    pub ends: Vec<RelationEnd>,
+    pub qualifiers: Vec<Field>,
+    pub fields: Vec<Field>,
+    pub notes: Vec<String>,
+}
+
+pub(crate) struct RelationEnd {
+    pub role: String,
+    pub item: ItemId,
+    pub ty: Ty,
+    pub multiplicity: Multiplicity,
+    pub options: Vec<String>,
+    pub about: About,
+}
+
+/// A type that the model uses and does not declare.
+pub(crate) struct Placeholder {
+    pub name: String,
+    pub written_name: String,
+}
+
+pub(crate) struct Object {
+    pub name: String,
+    pub variable: String,
+    pub item: ItemId,
+    /// The path to each attribute that has a value.
+    pub slots: Vec<(String, Constant)>,
+    pub span: Span,
+}
+
+pub(crate) struct Link {
+    pub relation: usize,
+    pub objects: Vec<usize>,
+    /// The value of each qualifier and link attribute.
+    pub values: Vec<(String, Constant)>,
+}
+
+/// Plans the crate for a model. With errors in the report, the plan is of no use.
+pub(crate) fn plan(model: &Model, config: &Config, report: &mut Report) -> Plan {
+    let (model, forms) = simplify::simplify(model, report);
+    let mut namer = Namer::default();
+    let mut plan = Plan::default();
+    declare(&model, &forms, &mut namer, &mut plan);
+
+    let mut types = types::Resolver::new(&model, &forms, config);
+    let order = hierarchy::plan(&mut plan.items, &mut types, report);
+    attributes::plan(&order, &mut plan.items, &mut types);
+    operations::plan(&order, &mut plan.items, &mut types, report);
+    plan.relations = associations::plan(&plan.items, &mut namer, &mut types, report);
+    objects::plan(&mut plan, &types, report);
+    types.finish(&mut plan, report);
+    plan
+}
+
+/// Gives each classifier its module, its name and its file.
+fn declare(model: &Model, forms: &[Form], namer: &mut Namer<Module>, plan: &mut Plan) {
+    let module =
+        |package: &[String]| package.iter().map(|name| names::module(name)).collect::<Module>();
+    let modules: Vec<_> =
+        model.classifiers.iter().map(|classifier| module(&classifier.package)).collect();
+    for path in &modules {
+        plan.modules.extend((0..=path.len()).map(|length| (path[..length].to_vec(), Vec::new())));
+    }
+    plan.modules.entry(Module::new()).or_default().extend_from_slice(&model.notes);
+    for package in &model.packages {
+        if let Some(notes) = plan.modules.get_mut(&module(&package.path)) {
+            notes.extend_from_slice(&package.about.notes);
+        }
+    }
+
+    let request =
+        |name, module: &Module| Request { wishes: vec![name], scopes: vec![module.clone()] };
+    let wishes =
+        model.classifiers.iter().zip(&modules).map(|(it, at)| request(names::item(&it.name), at));
+    let item_names = namer.grant(Case::Item, wishes.collect());
+    let wishes = item_names.iter().zip(&modules).map(|(name, at)| request(names::module(name), at));
+    let files = Namer::default().grant(Case::Snake, wishes.collect());
+
+    let parts =
+        model.classifiers.iter().zip(forms).zip(item_names.into_iter().zip(files).zip(modules));
+    for ((classifier, &form), ((name, file), module)) in parts {
+        let generics = classifier.generics.iter().map(|parameter| {
+            let mut name = names::item(&parameter.name);
+            while namer.is_taken(&module, &name) {
+                name.push('_');
+            }
+            name
+        });
+        let generics = names::distinct(Case::Pascal, generics);
+        let mut about = names::noted(&classifier.about, &classifier.name, &name);
+        about
+            .notes
+            .splice(0..0, classifier.label.clone().filter(|label| *label != classifier.name));
+        let variants = variants(classifier);
+        plan.items.push(Item {
+            name,
+            module,
+            file,
+            form,
+            about,
+            generics,
+            variants,
+            ..Item::default()
+        });
+    }
+}
+
+fn variants(classifier: &Classifier) -> Vec<Variant> {
+    let names = names::distinct(
+        Case::Pascal,
+        classifier.literals.iter().map(|it| names::variant(&it.name)),
+    );
+    let variant = |(literal, name): (&sysmod_uml::Literal, String)| Variant {
+        notes: names::noted(&literal.about, &literal.name, &name).notes,
+        written_name: literal.name.clone(),
+        name,
+    };
+    classifier.literals.iter().zip(names).map(variant).collect()
+}

@@ -1,0 +1,248 @@
+//! From any text to a Rust identifier that clashes with nothing.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+
+use heck::{ToSnakeCase, ToUpperCamelCase};
+use sysmod_uml::About;
+use unicode_normalization::UnicodeNormalization;
+
+/// Longer names are cut, so that they fit file systems and lines.
+const MAX_CHARS: usize = 64;
+
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else enum extern \
+                        false final fn for gen if impl in let loop macro match mod move mut override priv pub ref \
+                        return self static struct super trait true try type typeof unsafe unsized use virtual \
+                        where while yield";
+/// What generated code and users' bodies expect these names to mean.
+const TYPES: &str =
+    "Self Option Some None Result Ok Err Vec String Box Default Ref Cx Data Rules HashMap HashSet";
+/// Methods that every `Ref` or class has from its traits.
+const METHODS: &str = "clone clone_from eq ne cmp partial_cmp lt le gt ge max min clamp hash fmt into try_into \
+                       borrow borrow_mut deref deref_mut to_owned clone_into to_string serialize type_id default \
+                       drop";
+/// Crates, tools and generated modules, and the names that Windows refuses for a file.
+const MODULES: &str = "std core alloc sysmod serde clippy rustfmt placeholders objects bool char str con prn \
+                       aux nul com1 com2 com3 com4 lpt1 lpt2 lpt3";
+const OPERATORS: [(&str, &str); 24] = [
+    ("==", "equals"),
+    ("!=", "differs"),
+    ("<", "less"),
+    ("<=", "less or equal"),
+    (">", "greater"),
+    (">=", "greater or equal"),
+    ("<=>", "compare"),
+    ("=", "assign"),
+    ("+", "plus"),
+    ("-", "minus"),
+    ("*", "star"),
+    ("/", "divide"),
+    ("%", "remainder"),
+    ("+=", "add assign"),
+    ("-=", "subtract assign"),
+    ("*=", "multiply assign"),
+    ("++", "increment"),
+    ("--", "decrement"),
+    ("[]", "index"),
+    ("()", "invoke"),
+    ("->", "arrow"),
+    ("<<", "shift left"),
+    (">>", "shift right"),
+    ("!", "not"),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Case {
+    Snake,
+    Pascal,
+    /// A type's name, which also takes the names of the two types that go with a class.
+    Item,
+}
+
+pub(crate) fn item(text: &str) -> String {
+    avoiding(identifier(text, Case::Pascal), &[TYPES])
+}
+
+pub(crate) fn variant(text: &str) -> String {
+    avoiding(
+        identifier(&text.replace('+', " plus ").replace('#', " sharp "), Case::Pascal),
+        &["Self"],
+    )
+}
+
+pub(crate) fn field(text: &str) -> String {
+    avoiding(identifier(text, Case::Snake), &[KEYWORDS])
+}
+
+pub(crate) fn variable(text: &str) -> String {
+    let name = avoiding(field(text), &["cx sys this"]);
+    // In a script without case, a pattern would take the name for that of a type.
+    if name.contains(char::is_lowercase) { name } else { name + "_" }
+}
+
+pub(crate) fn method(text: &str) -> String {
+    let symbol = text.strip_prefix("operator").map(str::trim);
+    let operator = OPERATORS.iter().find(|(sign, _)| Some(*sign) == symbol).map(|(_, name)| *name);
+    let text = if text.starts_with('~') { "destruct" } else { operator.unwrap_or(text) };
+    avoiding(identifier(text, Case::Snake), &[KEYWORDS, METHODS])
+}
+
+/// rustc finds the file of a module only by an ASCII name.
+pub(crate) fn module(text: &str) -> String {
+    avoiding(identifier(&deunicode::deunicode(text), Case::Snake), &[KEYWORDS, MODULES])
+}
+
+/// The name of a Cargo package. It is not that of a crate which every build has.
+pub(crate) fn package(text: &str) -> String {
+    let name = module(text);
+    match name.strip_suffix('_') {
+        Some(name) => format!("{name}_model"),
+        None if is_listed(&name, "test build deps examples incremental proc_macro") => {
+            name + "_model"
+        }
+        None => name,
+    }
+}
+
+/// Whether two names differ only in case and punctuation.
+pub(crate) fn is_same(a: &str, b: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = char> {
+        text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
+    }
+    letters(a).eq(letters(b))
+}
+
+/// An element's notes, with its name in the model if Rust's does not show that.
+pub(crate) fn noted(about: &About, written: &str, name: &str) -> About {
+    let mut about = about.clone();
+    about
+        .notes
+        .extend((!is_same(written, name)).then(|| format!("The model calls it `{written}`.")));
+    about
+}
+
+pub(super) fn is_listed(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
+}
+
+fn identifier(text: &str, case: Case) -> String {
+    let usable = |c| if unicode_ident::is_xid_continue(c) { c } else { ' ' };
+    let words: String = text.nfkc().map(usable).take(MAX_CHARS).collect();
+    let cased =
+        if case == Case::Snake { words.to_snake_case() } else { words.to_upper_camel_case() };
+    let name: String = cased.nfc().filter(|c| unicode_ident::is_xid_continue(*c)).collect();
+    match (name.chars().next(), case) {
+        (None, _) => identifier("unnamed", case),
+        (Some(first), Case::Snake) if unicode_ident::is_xid_start(first) => name,
+        (Some(first), _) if unicode_ident::is_xid_start(first) && !first.is_lowercase() => name,
+        (_, Case::Snake) => format!("n{name}"),
+        _ => format!("N{name}"),
+    }
+}
+
+fn avoiding(name: String, lists: &[&str]) -> String {
+    if lists.iter().any(|list| is_listed(&name, list)) { name + "_" } else { name }
+}
+
+/// The same names, with a number on each repetition.
+pub(crate) fn distinct(case: Case, names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let request = |name| Request { wishes: vec![name], scopes: vec![()] };
+    Namer::default().grant(case, names.into_iter().map(request).collect())
+}
+
+/// A wish for a name that is free in several scopes at once.
+pub(crate) struct Request<S> {
+    /// The best name first. If all are taken, the last gets a number.
+    pub wishes: Vec<String>,
+    pub scopes: Vec<S>,
+}
+
+/// The names that are taken in each scope.
+#[derive(Default)]
+pub(crate) struct Namer<S> {
+    taken: HashMap<S, HashSet<String>>,
+    /// The last number that a name got in a scope, so that many namesakes cost linear time.
+    numbers: HashMap<(S, String), usize>,
+}
+
+impl<S: Clone + Eq + Hash> Namer<S> {
+    pub fn is_taken(&self, scope: &S, name: &str) -> bool {
+        self.taken.get(scope).is_some_and(|names| names.contains(name))
+    }
+
+    /// Grants first wishes before any other, so that no made-up name displaces an author's.
+    pub fn grant(&mut self, case: Case, requests: Vec<Request<S>>) -> Vec<String> {
+        let first: Vec<_> =
+            requests.iter().map(|it| self.claim(case, &it.wishes[0], &it.scopes)).collect();
+        let name = |(request, granted): (Request<S>, bool)| match granted {
+            true => request.wishes[0].clone(),
+            false => self.fall_back(case, &request),
+        };
+        requests.into_iter().zip(first).map(name).collect()
+    }
+
+    fn fall_back(&mut self, case: Case, Request { wishes, scopes }: &Request<S>) -> String {
+        if let Some(wish) = wishes[1..].iter().find(|wish| self.claim(case, wish, scopes)) {
+            return wish.clone();
+        }
+        let stem = wishes[wishes.len() - 1].trim_end_matches('_');
+        let separator = if case == Case::Snake { "_" } else { "" };
+        loop {
+            let number = self.numbers.entry((scopes[0].clone(), stem.to_owned())).or_insert(1);
+            *number += 1;
+            let name = format!("{stem}{separator}{number}");
+            if self.claim(case, &name, scopes) {
+                return name;
+            }
+        }
+    }
+
+    fn claim(&mut self, case: Case, name: &str, scopes: &[S]) -> bool {
+        let mut names = vec![name.to_owned()];
+        if case == Case::Item {
+            names.extend([format!("{name}Ops"), statics_of(name)]);
+        }
+        let is_free =
+            scopes.iter().all(|scope| names.iter().all(|name| !self.is_taken(scope, name)));
+        for scope in scopes.iter().filter(|_| is_free) {
+            self.taken.entry(scope.clone()).or_default().extend(names.iter().cloned());
+        }
+        is_free
+    }
+}
+
+/// The struct that holds a class's static attributes.
+pub(crate) fn statics_of(class: &str) -> String {
+    format!("{}Statics", class.trim_end_matches('_'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_gives_an_identifier() {
+        assert_eq!(
+            ["Self", "option", "3D view", "größe", "?"].map(item),
+            ["Self_", "Option_", "N3dView", "Größe", "Unnamed"]
+        );
+        assert_eq!(
+            ["type", "maxURLLength", "φ₀", "m_x"].map(field),
+            ["type_", "max_url_length", "φ0", "m_x"]
+        );
+        assert_eq!(
+            ["operator==", "toString", "~Shape"].map(method),
+            ["equals", "to_string_", "destruct"]
+        );
+        assert_eq!(["../Übung", "std", "mod"].map(module), ["ubung", "std_", "mod_"]);
+    }
+
+    #[test]
+    fn numbers_never_displace_an_authors_name() {
+        assert_eq!(distinct(Case::Snake, ["a", "a", "a_2"].map(String::from)), ["a", "a_3", "a_2"]);
+        assert_eq!(
+            distinct(Case::Item, ["File", "FileOps"].map(String::from)),
+            ["File", "FileOps2"]
+        );
+    }
+}

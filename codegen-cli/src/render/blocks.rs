@@ -1,0 +1,150 @@
+//! What the templates are told about `impl` blocks.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::scope::{Scope, WIDTH};
+use super::{Renderer, docs, format};
+use crate::plan::{Item, ItemId, Method, Role, Source};
+use crate::written;
+
+#[derive(Serialize)]
+pub(super) struct Block {
+    attribute: &'static str,
+    /// Up to and with the opening brace.
+    head: String,
+    methods: Vec<Function>,
+}
+
+#[derive(Serialize)]
+struct Function {
+    docs: Vec<String>,
+    attributes: Vec<&'static str>,
+    name: String,
+    signature: String,
+    /// The opening brace, with the space or line break before it.
+    brace: &'static str,
+    body: Option<String>,
+}
+
+impl Renderer<'_> {
+    /// The blocks of the first version of the user's file.
+    pub(super) fn seed_blocks(&self, id: ItemId, scope: &mut Scope<'_>) -> Vec<Block> {
+        let item = &self.plan.items[id];
+        let methods = item.methods.iter().filter(|method| matches!(method.source, Source::User));
+        let functions = methods
+            .map(|method| (method.role, function(item, method, Some(stub(item)), &[], scope)));
+        blocks(id, functions.collect(), "sysmod::class", scope)
+    }
+
+    /// The blocks of all the methods that the user's file does not have.
+    pub(super) fn generated_blocks(
+        &self,
+        id: ItemId,
+        scope: &mut Scope<'_>,
+        bodies: &mut Vec<String>,
+    ) -> Vec<Block> {
+        let item = &self.plan.items[id];
+        let is_seeded = self.is_seeded(id);
+        let is_written = |method: &Method| {
+            self.written.get(&id).is_some_and(|names| names.contains(&method.name))
+        };
+        let mut functions = Vec::new();
+        for method in item.methods.iter().filter(|method| !is_written(method)) {
+            let mut notes = Vec::new();
+            let body = match &method.source {
+                Source::Abstract => None,
+                Source::User if is_seeded => continue,
+                Source::User => {
+                    notes.push(format!(
+                        "A stub. Write this method in `{}` and generate again.",
+                        written::file_of(item)
+                    ));
+                    Some(stub(item))
+                }
+                Source::Model(code) => {
+                    bodies.push(code.text("        "));
+                    Some(format::body_mark(bodies.len() - 1))
+                }
+                Source::Fields => Some(construction(item, method)),
+            };
+            functions.push((method.role, function(item, method, body, &notes, scope)));
+        }
+        blocks(id, functions, "sysmod::class(stubs)", scope)
+    }
+}
+
+fn blocks(
+    id: ItemId,
+    functions: Vec<(Role, Function)>,
+    for_overrides: &'static str,
+    scope: &mut Scope<'_>,
+) -> Vec<Block> {
+    let mut by_role: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    functions
+        .into_iter()
+        .for_each(|(role, function)| by_role.entry(role).or_default().push(function));
+    let block = |(role, methods)| {
+        let attribute = match role {
+            Role::Plain => "",
+            Role::Operation => "sysmod::class",
+            Role::Override(_) => for_overrides,
+            Role::Static => "sysmod::statics",
+        };
+        let parts = scope.impl_head(id, role);
+        let line = parts.join(" ");
+        let head = match line.chars().count() {
+            width if width + " {".len() <= WIDTH => line + " {",
+            _ => parts.join("\n    ") + "\n{",
+        };
+        Block { attribute, head, methods }
+    };
+    by_role.into_iter().map(block).collect()
+}
+
+fn function(
+    item: &Item,
+    method: &Method,
+    body: Option<String>,
+    notes: &[String],
+    scope: &mut Scope<'_>,
+) -> Function {
+    let is_operation = matches!(method.role, Role::Operation | Role::Override(_)) && body.is_some();
+    let is_synchronized =
+        is_operation && (method.about.has("synchronized") || method.about.has("guarded"));
+    let signature = scope.signature(item, method).laid_out();
+    // rustfmt leaves less room on the last line of a signature that has several.
+    let is_full = signature
+        .rsplit_once('\n')
+        .is_some_and(|(_, last)| 4 + last.chars().count() + " {".len() > WIDTH);
+    Function {
+        brace: if is_full { "\n    {" } else { " {" },
+        docs: docs::lines(method.about.notes.iter().chain(notes)),
+        attributes: Vec::from_iter(is_synchronized.then_some("synchronized")),
+        name: method.name.clone(),
+        signature,
+        body,
+    }
+}
+
+fn stub(item: &Item) -> String {
+    let file = format!("{:?}", written::file_of(item));
+    let line = format!("sysmod::unwritten!({file})");
+    if 8 + line.len() <= WIDTH {
+        line
+    } else {
+        format!("sysmod::unwritten!(\n            {file}\n        )")
+    }
+}
+
+fn construction(item: &Item, method: &Method) -> String {
+    let given: Vec<_> = method.signature.parameters.iter().map(|(name, _)| name.as_str()).collect();
+    let is_whole =
+        given.len() == item.fields.len() && item.bases.iter().all(|base| base.field.is_none());
+    match (given.is_empty(), is_whole) {
+        (true, _) => "Self::default()".to_owned(),
+        (_, true) => format!("Self {{ {} }}", given.join(", ")),
+        (_, false) => format!("Self {{ {}, ..Self::default() }}", given.join(", ")),
+    }
+}

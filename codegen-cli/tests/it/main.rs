@@ -1,0 +1,6 @@
+//! The `sysmod` command, as a user drives it.
+
+mod check;
+mod generate;
+mod regenerate;
+mod sandbox;

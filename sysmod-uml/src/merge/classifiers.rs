@@ -14,10 +14,14 @@ pub(super) fn merge(views: Vec<Vec<Classifier>>, report: &mut Report) -> Vec<Cla
         .collect();
     let packages = homes(&all);
     let mut merged: Vec<Classifier> = Vec::new();
-    let mut by_name = HashMap::new();
-    for ((_, mut classifier), package) in all.into_iter().zip(packages) {
+    let (mut by_name, mut declarations) = (HashMap::new(), HashMap::new());
+    for ((view, mut classifier), package) in all.into_iter().zip(packages) {
         classifier.package = package;
-        let position = *by_name.entry(classifier.full_name()).or_insert(merged.len());
+        // A second declaration in one view is a second classifier, in each view that has one.
+        let earlier: &mut usize = declarations.entry((view, classifier.full_name())).or_default();
+        let key = (classifier.full_name(), if classifier.is_implied { 0 } else { *earlier });
+        *earlier += usize::from(!classifier.is_implied);
+        let position = *by_name.entry(key).or_insert(merged.len());
         match merged.get_mut(position) {
             Some(known) => unite(known, classifier, report),
             None => merged.push(classifier),

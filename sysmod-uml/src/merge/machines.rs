@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use super::unique;
 use crate::model::{
     About, Container, Kind, Machine, Model, Origin, Semantics, Transition, Vertex, VertexId,
     VertexKind,
 };
 use crate::report::Report;
+use crate::source::Span;
 
 pub(super) fn complete(model: &mut Model, report: &mut Report) {
     if model.machines.is_empty() {
@@ -21,18 +23,34 @@ pub(super) fn complete(model: &mut Model, report: &mut Report) {
         has_state
     });
     join_classes(model, report);
-    let mut names: HashSet<_> = model.machines.iter().map(|machine| machine.name.clone()).collect();
-    let mut uses = HashMap::<String, usize>::new();
+    number_namesakes(&mut model.machines, report);
     for machine in &mut model.machines {
-        let count = uses.entry(machine.name.clone()).or_default();
-        *count += 1;
-        if *count > 1 {
-            let mut numbered = (*count..).map(|number| format!("{}_{number}", machine.name));
-            machine.name = numbered.find(|name| names.insert(name.clone())).unwrap_or_default();
+        if check_depth(machine, report).is_some() {
+            make_owners_states(machine, report);
+            add_initial_states(machine, report);
         }
-        add_initial_states(machine, report);
     }
     check_submachines(&mut model.machines, report);
+}
+
+/// A submachine state means the first machine of that name in its own file, if there is one.
+fn number_namesakes(machines: &mut [Machine], report: &Report) {
+    let file = |machine: &Machine| report.sources.of(machine.about.span).path();
+    let mut taken = HashSet::new();
+    let mut renamed = HashMap::new();
+    for machine in machines.iter_mut() {
+        let name = unique(&machine.name, &mut taken);
+        let old = std::mem::replace(&mut machine.name, name.clone());
+        renamed.entry((file(machine), old)).or_insert(name);
+    }
+    for machine in machines {
+        let file = file(machine);
+        for name in machine.vertices.iter_mut().filter_map(|it| it.submachine.as_mut()) {
+            if let Some(new) = renamed.get(&(file, name.clone())) {
+                name.clone_from(new);
+            }
+        }
+    }
 }
 
 /// A machine without an owner joins the class that has its name, or else its file's.
@@ -60,6 +78,37 @@ fn join_classes(model: &mut Model, report: &Report) {
             let class = classes.get(&letters(if by_file { &stem } else { &machine.name }));
             machine.class =
                 class.map(|class| class.full_name()).filter(|class| taken.insert(class.clone()));
+        }
+    }
+}
+
+pub(crate) fn check_depth(machine: &Machine, report: &mut Report) -> Option<()> {
+    let is_too_deep = |id| machine.ancestors(id).nth(Machine::MAX_DEPTH).is_some();
+    match machine.iter().find(|(id, _)| is_too_deep(*id)) {
+        Some((_, vertex)) => too_deep(vertex.about.span, report),
+        None => Some(()),
+    }
+}
+
+pub(crate) fn too_deep<T>(span: Span, report: &mut Report) -> Option<T> {
+    report.error(span, format!("states are nested more than {} deep", Machine::MAX_DEPTH));
+    None
+}
+
+/// Only a state can hold other vertices.
+fn make_owners_states(machine: &mut Machine, report: &mut Report) {
+    let owners: Vec<_> = machine.vertices.iter().filter_map(|it| it.container.state).collect();
+    for owner in owners {
+        let Vertex { name, kind, container, about, .. } = &mut machine[owner];
+        if !kind.is_state() {
+            report.warn(
+                about.span,
+                format!("`{name}` holds other states, so it is a state and no {}", kind.noun()),
+            );
+            *kind = VertexKind::State;
+            let container = Container { region: container.region.or(Some(0)), ..*container };
+            machine.make_room(container);
+            machine[owner].container = container;
         }
     }
 }
@@ -129,7 +178,7 @@ impl Arrows {
     fn of(machine: &Machine) -> Self {
         let mut arrows = Arrows::default();
         let with_ancestors = |id| [id].into_iter().chain(machine.ancestors(id));
-        for transition in &machine.transitions {
+        for transition in machine.transitions.iter().filter(|it| !it.targets.is_empty()) {
             arrows.sources.insert(transition.source);
             let left: HashMap<_, _> =
                 with_ancestors(transition.source).map(|id| (machine[id].container, id)).collect();

@@ -13,6 +13,9 @@ mod types;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::hash::Hash;
+use std::iter;
+
+pub(crate) use machines::{check_depth, too_deep};
 
 use crate::model::{About, Dependency, Model, Package};
 use crate::report::Report;
@@ -112,6 +115,14 @@ impl<'r> Pair<'r> {
         }
         add_new(&mut kept.notes, other.notes);
     }
+}
+
+/// Takes the wanted name, or else that name with a number.
+pub(crate) fn unique(wanted: &str, taken: &mut HashSet<String>) -> String {
+    // Counting from here finds a free number at once, however many want the same name.
+    let numbered = (taken.len() + 1..).map(|number| format!("{wanted}_{number}"));
+    let mut names = iter::once(wanted.to_owned()).chain(numbered);
+    names.find(|name| taken.insert(name.clone())).unwrap_or_default()
 }
 
 fn add_new(kept: &mut Vec<String>, more: Vec<String>) {

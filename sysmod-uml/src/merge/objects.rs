@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Pair, unite_by};
+use super::{Pair, unique, unite_by};
 use crate::model::{Link, Model, Object, Slot, Value};
 use crate::report::Report;
 
@@ -45,11 +45,8 @@ pub(super) fn merge(views: &mut [Model], report: &mut Report) -> (Vec<Object>, V
 fn keep_anonymous_apart(view: &mut Model, taken: &mut HashSet<String>) {
     let mut renamed = HashMap::new();
     for object in view.objects.iter_mut().filter(|object| object.is_anonymous) {
-        let old = object.name.clone();
-        while !taken.insert(object.name.clone()) {
-            object.name = format!("{}_{}", object.name, taken.len());
-        }
-        renamed.insert(old, object.name.clone());
+        let new = unique(&object.name, taken);
+        renamed.insert(std::mem::replace(&mut object.name, new.clone()), new);
     }
     let mut values: Vec<_> =
         view.objects.iter_mut().flat_map(|it| &mut it.slots).map(|slot| &mut slot.value).collect();

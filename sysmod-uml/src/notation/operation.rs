@@ -71,7 +71,8 @@ fn read_head(
         operation.generics.extend(parse_type_parameters(generics));
         head = before;
     }
-    let (before, name) = scan::last_word(head);
+    // TypeScript marks an optional method with `?`.
+    let (before, name) = scan::last_word(head.trim_end_matches('?'));
     if name.is_empty() {
         return None;
     }

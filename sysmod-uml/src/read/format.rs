@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::mermaid;
-use crate::notation::scan;
+use super::{mermaid, monticore};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
@@ -43,12 +42,10 @@ impl Format {
     pub fn of_lines<'a>(mut lines: impl Iterator<Item = &'a str>) -> Option<Format> {
         lines.find_map(|line| {
             let line = line.trim_start();
-            let (word, rest) = scan::first_word(line);
+
             if line.get(..9).is_some_and(|start| start.eq_ignore_ascii_case("@startuml")) {
                 Some(Format::PlantUml)
-            } else if matches!(word, "classdiagram" | "objectdiagram")
-                && rest.trim_start().starts_with(scan::is_word_char)
-            {
+            } else if monticore::is_header(line) {
                 Some(Format::MontiCore)
             } else {
                 mermaid::is_header(line).then_some(Format::Mermaid)

@@ -82,18 +82,14 @@ fn offset_of(error: &roxmltree::Error, text: &str) -> usize {
 fn check_limits(text: &str) -> Result<(), (usize, String)> {
     const SKIPPED: [(&str, &str); 4] =
         [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>"), ("<!", "")];
+    if let Some(at) = text.find("<!ENTITY").filter(|at| text[..*at].contains("<!DOCTYPE")) {
+        return Err((at, "XML entities are not expanded; write their text in place".into()));
+    }
     let (mut depth, mut at) = (0_usize, 0);
     while let Some(found) = text[at..].find('<') {
         let start = at + found;
         let tag = &text[start..];
-        if tag.starts_with("<!DOCTYPE")
-            && let Some(found) = tag.find("<!ENTITY")
-        {
-            return Err((
-                start + found,
-                "XML entities are not expanded; write their text in place".into(),
-            ));
-        }
+
         if let Some((open, close)) = SKIPPED.iter().find(|(open, _)| tag.starts_with(open)) {
             let Some(length) = tag[open.len()..].find(close) else { break };
             at = start + open.len() + length;

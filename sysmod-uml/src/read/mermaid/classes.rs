@@ -16,12 +16,12 @@ struct Diagram<'a, 'r> {
     model: Model,
     /// The rows of each classifier, which are read once its kind is known.
     rows: Vec<Vec<Row>>,
-    by_name: HashMap<&'a str, usize>,
+    by_name: HashMap<String, usize>,
     /// Each open namespace, with its brace.
     scope: Vec<(Vec<String>, Span)>,
     /// Arrows and notes wait until all classes have their packages and members.
     relations: Vec<(Relation<'a>, Span)>,
-    notes: Vec<(&'a str, Vec<Row>)>,
+    notes: Vec<(String, Vec<Row>)>,
     report: &'r mut Report,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Diagram<'a, '_> {
         }
         if let Some(relation) = relation::parse(text) {
             for end in relation.ends.iter().filter(|end| end.head != Head::Lollipop) {
-                self.mention(end.class, span);
+                self.mention(&end.class, span);
             }
             self.relations.push((relation, span));
         } else if let Some(rest) = after("class") {
@@ -78,20 +78,20 @@ impl<'a> Diagram<'a, '_> {
             let rest = scan::enclosed(rest, '[').map_or(rest, |(_, rest)| rest.trim_start());
             let brace =
                 if rest.starts_with('{') { line.span_of(rest) } else { self.lines.brace()? };
-            let name = Name::parse(name.name);
+            let name = Name::parse(&name.name);
             self.scope.push(([name.package, vec![name.simple]].concat(), brace));
             return Some(rest.strip_prefix('{').unwrap_or(rest));
         } else if let Some(rest) = after("note") {
             self.note(line, rest)?;
         } else if let Some((annotation, rest)) = annotation(text) {
-            let class = self.mention(class_name(rest)?.0, span);
+            let class = self.mention(&class_name(rest)?.0, span);
             annotate(&mut self.model.classifiers[class], annotation);
         } else if !is_looks(text) {
             let (name, rest) = class_name(text)?;
-            let member = if rest.is_empty() { rest } else { rest.strip_prefix(':')?.trim() };
+            let member = if text == name.name { rest } else { rest.strip_prefix(':')?.trim() };
             // Mermaid draws nothing for a name alone.
             if !member.is_empty() {
-                let class = self.mention(name, span);
+                let class = self.mention(&name, span);
                 self.add_row(class, line, member);
             }
         }
@@ -100,7 +100,7 @@ impl<'a> Diagram<'a, '_> {
 
     fn declare(&mut self, line: &'a Line<'a>, text: &'a str, span: Span) -> Option<&'a str> {
         let (name, mut rest) = class_name(text)?;
-        let class = self.mention(name, span);
+        let class = self.mention(&name, span);
         let classifier = &mut self.model.classifiers[class];
         if classifier.is_implied || !self.scope.is_empty() {
             classifier.package = self.scope.iter().flat_map(|(path, _)| path.clone()).collect();
@@ -187,7 +187,7 @@ impl<'a> Diagram<'a, '_> {
     fn note(&mut self, line: &'a Line<'a>, text: &'a str) -> Option<()> {
         let (class, text) = match scan::after_word(text, "for") {
             Some(rest) => class_name(rest).map(|(class, rest)| (class.name, rest))?,
-            None => ("", text),
+            None => (String::new(), text),
         };
         let (mut line, mut text) = (line, text.strip_prefix('"')?);
         let mut rows = Vec::new();
@@ -209,11 +209,11 @@ impl<'a> Diagram<'a, '_> {
         }
     }
 
-    fn mention(&mut self, class: ClassName<'a>, span: Span) -> usize {
-        *self.by_name.entry(class.name).or_insert_with(|| {
+    fn mention(&mut self, class: &ClassName<'_>, span: Span) -> usize {
+        *self.by_name.entry(class.name.clone()).or_insert_with(|| {
             self.rows.push(Vec::new());
             self.model.classifiers.push(Classifier {
-                name: class.name.trim().to_owned(),
+                name: class.name.clone(),
                 generics: parse_type_parameters(&with_angle_brackets(class.generics)),
                 is_implied: true,
                 about: About::at(span),
@@ -234,7 +234,7 @@ impl<'a> Diagram<'a, '_> {
             meaning::relate(&mut self.model, &self.by_name, &relation, span);
         }
         for (class, rows) in self.notes {
-            meaning::attach(&mut self.model, self.by_name.get(class).copied(), rows, self.report);
+            meaning::attach(&mut self.model, self.by_name.get(&class).copied(), rows, self.report);
         }
         self.model
     }

@@ -12,13 +12,13 @@ use crate::source::Span;
 
 pub(super) fn relate(
     model: &mut Model,
-    by_name: &HashMap<&str, usize>,
+    by_name: &HashMap<String, usize>,
     relation: &Relation<'_>,
     span: Span,
 ) {
     let [left, right] = &relation.ends;
     for (tail, tip) in [(left, right), (right, left)] {
-        let Some(&child) = by_name.get(tail.class.name).filter(|_| tail.head != tip.head) else {
+        let Some(&child) = by_name.get(&tail.class.name).filter(|_| tail.head != tip.head) else {
             continue;
         };
         if tip.head == Head::Lollipop {
@@ -28,7 +28,7 @@ pub(super) fn relate(
                 .notes
                 .push(format!("Provides {}.", tip.class.name));
         }
-        if let Some(&parent) = by_name.get(tip.class.name).filter(|_| tip.head == Head::Triangle) {
+        if let Some(&parent) = by_name.get(&tip.class.name).filter(|_| tip.head == Head::Triangle) {
             let name = model.classifiers[parent].full_name();
             let arguments = with_angle_brackets(tip.class.generics);
             let arguments = scan::split(&arguments, &[',']).into_iter().map(parse_type).collect();
@@ -40,7 +40,7 @@ pub(super) fn relate(
         }
     }
     let [Some(first), Some(second)] =
-        [left, right].map(|it| Some(end(model, *by_name.get(it.class.name)?, it, span)))
+        [left, right].map(|it| Some(end(model, *by_name.get(&it.class.name)?, it, span)))
     else {
         return;
     };

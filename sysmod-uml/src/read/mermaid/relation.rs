@@ -4,9 +4,8 @@ use super::{after_style, quoted};
 use crate::notation::scan;
 
 /// A class as a statement names it.
-#[derive(Clone, Copy)]
 pub(super) struct ClassName<'a> {
-    pub name: &'a str,
+    pub name: String,
     /// What stands between `~` and `~` after it.
     pub generics: &'a str,
 }
@@ -45,21 +44,30 @@ pub(super) struct Relation<'a> {
 /// The name that a text starts with, and the rest.
 pub(super) fn class_name(text: &str) -> Option<(ClassName<'_>, &str)> {
     let (name, rest) = match text.strip_prefix('`') {
-        Some(quoted) => quoted.split_once('`')?,
-        None => {
-            let is_joint = |at: usize| {
-                text[at + 1..].starts_with(scan::is_word_char)
-                    && at > 0
-                    && !text[..at].ends_with(['-', '.'])
-            };
-            let is_end = |&(at, c): &(usize, char)| {
-                !(scan::is_word_char(c) || matches!(c, '-' | '.') && is_joint(at))
-            };
-            text.split_at(text.char_indices().find(is_end).map_or(text.len(), |(at, _)| at))
+        Some(quoted) => {
+            quoted.split_once('`').map(|(name, rest)| (name.trim().to_owned(), rest))?
         }
+        None => bare_name(text),
     };
     let (generics, rest) = type_arguments(rest.trim_start()).unwrap_or(("", rest));
-    (!name.trim().is_empty()).then(|| (ClassName { name, generics }, after_style(rest)))
+    (!name.is_empty()).then(|| (ClassName { name, generics }, after_style(rest)))
+}
+
+/// Words with a `-` or a `.` between them, or with spaces, which Mermaid drops.
+fn bare_name(text: &str) -> (String, &str) {
+    let (word, mut rest) = scan::first_word(text);
+    let mut name = word.to_owned();
+    while !name.is_empty() {
+        let after_joint = rest.strip_prefix(['-', '.']).unwrap_or(rest.trim_start());
+        let (word, after) = scan::first_word(after_joint);
+        let is_diamond = word == "o" && after.trim_start().starts_with(['-', '.']);
+        if word.is_empty() || is_diamond {
+            break;
+        }
+        name.extend([rest[..rest.len() - after_joint.len()].trim(), word]);
+        rest = after;
+    }
+    (name, rest)
 }
 
 /// What the outermost pair of `~` at the start of a text encloses, and the rest.

@@ -80,12 +80,27 @@ impl<'a> Parser<'a, '_> {
             }
             (_, Some((word, _))) if word.eq_ignore_ascii_case("class") => return Some(""),
             (_, Some(("[*]", rest))) => return Some(rest),
-            (_, Some((name, rest))) if rest.is_empty() || rest.starts_with([';', '{', '}']) => (
-                Statement::State(Declaration { name: name.to_owned(), ..Declaration::default() }),
-                rest,
-            ),
+            (_, Some((name, rest)))
+                if rest.is_empty() || rest.starts_with([';', '{', '}']) || id(rest).is_some() =>
+            {
+                (
+                    Statement::State(Declaration {
+                        name: name.to_owned(),
+                        ..Declaration::default()
+                    }),
+                    rest,
+                )
+            }
             _ => return None,
         };
+        if id(rest).is_some()
+            && matches!(statement, Statement::State(_) | Statement::Arrow { .. })
+            && !rest.starts_with('#')
+        {
+            self.report
+                .warn(line.span_of(rest), "a name ends at a space, so this starts another state")
+                .help("give a state a longer name with `state \"Not started\" as NotStarted`");
+        }
         self.statements.push((statement, span));
         Some(rest)
     }

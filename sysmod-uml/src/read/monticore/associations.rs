@@ -16,7 +16,7 @@ impl Parser<'_, '_> {
         self.properties(&mut left);
         // Only what follows tells the name of the association from the name of its first class.
         let mut name = None;
-        if self.tokens.is_word(0) && self.starts_end(1) {
+        if self.tokens.is_word(0) && (self.starts_end(1) || self.starts_multiplicity(1)) {
             name = self.tokens.word().map(String::from);
             self.properties(&mut left);
         }
@@ -63,11 +63,6 @@ impl Parser<'_, '_> {
         self.tokens.expect(";").map(|()| end)
     }
 
-    fn starts_end(&self, ahead: usize) -> bool {
-        let is_sign = matches!(self.tokens.peek(ahead), "{" | "<<" | "+" | "#" | "-" | "/" | "?");
-        is_sign || self.tokens.is_word(ahead) || self.starts_multiplicity(ahead)
-    }
-
     fn starts_multiplicity(&self, ahead: usize) -> bool {
         self.tokens.peek(ahead) == "["
             && self.tokens.peek(ahead + 1).starts_with(|c: char| c == '*' || c.is_ascii_digit())
@@ -76,7 +71,7 @@ impl Parser<'_, '_> {
     /// Modifiers, a multiplicity and `{ordered}`, in any order.
     fn properties(&mut self, end: &mut End) {
         loop {
-            end.about.stereotypes.extend(self.modifiers().about.stereotypes);
+            end.about.stereotypes.extend(self.trailing_modifiers().about.stereotypes);
             let span = self.tokens.span();
             if self.starts_multiplicity(0)
                 && let Some(text) = self.tokens.enclosed("[")

@@ -9,6 +9,7 @@ use tokens::Tokens;
 
 use super::MAX_NESTING;
 use crate::model::{About, Model, Name, Visibility};
+use crate::notation::scan::{self, is_one_of};
 use crate::report::Report;
 use crate::source::Line;
 
@@ -28,8 +29,22 @@ struct Modifiers {
     about: About,
 }
 
+/// Whether a line opens a diagram. Mermaid has the same word, in camel case and without a brace.
+pub(super) fn is_header(line: &str) -> bool {
+    let (word, rest) = scan::first_word(line);
+    let is_mermaid = word.contains(char::is_uppercase) && !rest.contains('{');
+    is_one_of(word, "classdiagram objectdiagram")
+        && rest.trim_start().starts_with(scan::is_word_char)
+        && !is_mermaid
+}
+
 pub(super) fn read(lines: &[Line<'_>], report: &mut Report) -> Option<Model> {
-    let tokens = Tokens::new(lines, report)?;
+    // Prose may stand before the model.
+    let starts = |line: &Line<'_>| {
+        let is_declaration = line.text.contains([';', '{']) || is_header(line.text.trim_start());
+        is_declaration || line.text.trim_start().starts_with(['/', '<'])
+    };
+    let tokens = Tokens::new(&lines[lines.iter().position(starts).unwrap_or(0)..], report)?;
     let mut parser = Parser { tokens, package: Vec::new(), model: Model::default(), report };
     while !parser.tokens.is_done() {
         parser.recovering(Parser::top_level);
@@ -81,12 +96,20 @@ impl Parser<'_, '_> {
         self.tokens.skip_item(start);
     }
 
+    /// A modifier is no keyword: `int local;` names an attribute.
     fn modifiers(&mut self) -> Modifiers {
+        self.modifiers_unless_before(&[";", "=", ":", ","])
+    }
+
+    /// The modifiers at the end of an association or a link, where no name can stand.
+    fn trailing_modifiers(&mut self) -> Modifiers {
+        self.modifiers_unless_before(&[])
+    }
+
+    fn modifiers_unless_before(&mut self, signs: &[&str]) -> Modifiers {
         let mut all = Modifiers { about: self.tokens.about(), ..Modifiers::default() };
         loop {
-            // A modifier is no keyword: `int local;` names an attribute.
-            let is_name =
-                matches!(self.tokens.peek(1), ";" | "=" | ":" | ",") && self.tokens.is_word(0);
+            let is_name = signs.contains(&self.tokens.peek(1)) && self.tokens.is_word(0);
             match self.tokens.peek(0) {
                 "<<" => {
                     self.tokens.advance();
@@ -129,6 +152,13 @@ impl Parser<'_, '_> {
     fn name(&mut self) -> Option<Name> {
         let mut package = self.tokens.path()?;
         Some(Name { simple: package.pop()?, package })
+    }
+
+    /// Whether the token so far ahead can start the end of an association or a link.
+    fn starts_end(&self, ahead: usize) -> bool {
+        let is_sign =
+            matches!(self.tokens.peek(ahead), "{" | "<<" | "+" | "#" | "-" | "/" | "?" | "@");
+        is_sign || self.tokens.is_word(ahead)
     }
 
     /// Reads `(role)`, if it comes next.

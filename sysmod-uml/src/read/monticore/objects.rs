@@ -17,21 +17,34 @@ impl Parser<'_, '_> {
         self.link(about)
     }
 
-    fn starts_object(&self) -> bool {
-        self.tokens.peek(0) == ":" || self.tokens.is_word(0) && self.tokens.peek(1) == ":"
+    fn starts_object(&mut self) -> bool {
+        let start = self.tokens.position();
+        self.object_name();
+        let is_object = self.tokens.peek(0) == ":";
+        self.tokens.go_back_to(start);
+        is_object
+    }
+
+    /// A word, or a name as MontiCore's reports write it: `@rule(7,3)`.
+    fn object_name(&mut self) -> Option<String> {
+        let start = self.tokens.position();
+        let is_reported = self.tokens.eat("@");
+        self.tokens.word()?;
+        if is_reported && self.tokens.peek(1).starts_with(char::is_numeric) {
+            self.tokens.enclosed("(");
+        }
+        Some(self.tokens.since(start))
     }
 
     /// Adds an object and those inside it, and gives its name.
     fn object(&mut self, about: About) -> Option<String> {
-        let name = self.tokens.word();
+        let name = self.object_name();
         self.tokens.expect(":")?;
         let Type::Named(class, _) = self.ty()? else { return None };
         let position = self.model.objects.len();
         let is_anonymous = name.is_none();
-        let name = name.map_or_else(
-            || format!("{}_{}", class.simple.to_lowercase(), position + 1),
-            String::from,
-        );
+        let name =
+            name.unwrap_or_else(|| format!("{}_{}", class.simple.to_lowercase(), position + 1));
         self.model.objects.push(Object {
             name: name.clone(),
             is_anonymous,
@@ -82,12 +95,12 @@ impl Parser<'_, '_> {
     fn link(&mut self, about: About) -> Option<()> {
         self.modifiers();
         let association =
-            if self.tokens.is_word(1) { self.tokens.word().map(String::from) } else { None };
+            if self.starts_end(1) { self.tokens.word().map(String::from) } else { None };
         self.modifiers();
         let (left, left_key, left_role) = (self.object_names()?, self.key(), self.role());
         self.direction()?;
         let (right_role, right_key, right) = (self.role(), self.key(), self.object_names()?);
-        self.modifiers();
+        self.trailing_modifiers();
         self.tokens.expect(";")?;
         if left.len() * right.len() > MAX_PAIRS {
             self.report.error(about.span, format!("this stands for more than {MAX_PAIRS} links"));
@@ -104,9 +117,9 @@ impl Parser<'_, '_> {
     }
 
     fn object_names(&mut self) -> Option<Vec<String>> {
-        let mut names = vec![self.tokens.word()?.to_owned()];
+        let mut names = vec![self.object_name()?];
         while self.tokens.eat(",") {
-            names.push(self.tokens.word()?.to_owned());
+            names.push(self.object_name()?);
         }
         Some(names)
     }

@@ -90,6 +90,10 @@ impl<'a> Tokens<'a> {
         About { notes: Vec::from_iter(doc.map(String::from)), ..About::at(self.span()) }
     }
 
+    pub fn go_back_to(&mut self, position: usize) {
+        self.next = position;
+    }
+
     pub fn advance(&mut self) {
         self.next += 1;
     }

@@ -98,6 +98,12 @@ impl<'a> Reader<'a, '_> {
                 self.declare_bar(end, text, span);
             }
             if is_hidden {
+                for end in [from, to] {
+                    if let Endpoint::Named(state) = end {
+                        self.statements
+                            .push((Statement::Row { state, text: Text::default() }, span));
+                    }
+                }
                 return Some(());
             }
             Statement::Arrow {

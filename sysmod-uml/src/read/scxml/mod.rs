@@ -6,14 +6,17 @@ use std::collections::HashMap;
 
 use roxmltree::{Node, NodeId};
 
-use super::statechart::{name_machine, too_deep};
+use super::statechart::name_machine;
 use super::xml::{Xml, attribute};
+use crate::merge::too_deep;
 use crate::model::{
     About, Container, Event, Machine, Model, Origin, Semantics, Text, Transition, TransitionKind,
     Trigger, Vertex, VertexId, VertexKind,
 };
 use crate::report::Report;
 use crate::source::Source;
+
+const NAMESPACE: &str = "http://www.w3.org/2005/07/scxml";
 
 struct Reader<'a, 'r> {
     xml: &'a Xml<'a>,
@@ -61,10 +64,14 @@ fn tag<'a>(node: Node<'a, 'a>) -> &'a str {
     node.tag_name().name()
 }
 
-/// The children in SCXML's namespace. Editors keep their layout in other ones.
+/// The children in SCXML's namespace, or in none. Editors keep their layout in other ones.
 fn children<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
-    let namespace = node.document().root_element().tag_name().namespace();
-    node.children().filter(move |it| it.is_element() && it.tag_name().namespace() == namespace)
+    let own = node.document().root_element().tag_name().namespace();
+    let is_own = move |namespace: &str| {
+        namespace.is_empty() || namespace == NAMESPACE || Some(namespace) == own
+    };
+    node.children()
+        .filter(move |it| it.is_element() && it.tag_name().namespace().is_none_or(is_own))
 }
 
 fn kind_of(element: Node<'_, '_>) -> Option<VertexKind> {
@@ -94,8 +101,7 @@ impl<'a> Reader<'a, '_> {
         for (child, kind) in children(element).filter_map(|child| Some((child, kind_of(child)?))) {
             let span = self.xml.span(child);
             if depth > Machine::MAX_DEPTH {
-                too_deep(span, self.report);
-                return None;
+                return too_deep(span, self.report);
             }
             let is_allowed = state.is_none_or(|state| self.machine[state].kind.is_state());
             if !is_allowed || kind == VertexKind::Initial && tag(element) != "state" {
@@ -180,7 +186,7 @@ impl<'a> Reader<'a, '_> {
             }
             return;
         }
-        let Some(first) = first.filter(|_| tag(element) != "parallel") else {
+        let Some(first) = first.filter(|_| matches!(tag(element), "state" | "scxml")) else {
             if state.is_none() {
                 self.report.error(span, "this document has no state");
             } else if written.is_some() {

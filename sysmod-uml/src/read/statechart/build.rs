@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::label::{self, Parts, Reader};
 use super::names::{Names, Naming, Use};
-use super::{Declaration, Endpoint, Statement, Subject, compartment, too_deep};
+use super::{Declaration, Endpoint, Statement, Subject, compartment};
+use crate::merge::{check_depth, too_deep};
 use crate::model::{
     About, Container, Machine, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
 };
@@ -71,8 +72,7 @@ impl Builder<'_> {
                     latest = Some(self.declare(declaration, scope, *span))
                 }
                 Statement::Open | Statement::OpenFrame if outer.len() == Machine::MAX_DEPTH => {
-                    too_deep(*span, self.report);
-                    return None;
+                    return too_deep(*span, self.report);
                 }
                 Statement::Open => {
                     outer.push((scope, *span));
@@ -173,11 +173,7 @@ impl Builder<'_> {
 
     fn finish(self) -> Option<Machine> {
         let Builder { mut machine, names, rows, report, .. } = self;
-        let is_too_deep = |id| machine.ancestors(id).nth(Machine::MAX_DEPTH).is_some();
-        if let Some((_, vertex)) = machine.iter().find(|(id, _)| is_too_deep(*id)) {
-            too_deep(vertex.about.span, report);
-            return None;
-        }
+        check_depth(&machine, report)?;
         for vertex in &mut machine.vertices {
             if matches!(vertex.kind, VertexKind::EntryPoint | VertexKind::ExitPoint) {
                 vertex.container.region = None;

@@ -16,7 +16,6 @@ pub(super) use names::Naming;
 use crate::model::{Machine, Text, VertexKind};
 use crate::notation::scan;
 use crate::report::Report;
-use crate::source::Span;
 
 pub(super) enum Statement {
     State(Declaration),
@@ -72,8 +71,4 @@ pub(super) fn name_machine(machine: &mut Machine, titles: &[String], report: &Re
 
 fn file_stem(path: &Path) -> String {
     path.file_stem().map_or("Machine".into(), |stem| stem.to_string_lossy().into_owned())
-}
-
-pub(super) fn too_deep(span: Span, report: &mut Report) {
-    report.error(span, format!("states are nested more than {} deep", Machine::MAX_DEPTH));
 }

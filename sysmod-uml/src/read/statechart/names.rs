@@ -56,7 +56,11 @@ impl Names {
     ) -> VertexId {
         let is_path = self.naming == Naming::Scoped
             && name.split('.').all(|part| !part.is_empty() && !part.contains(' '));
-        let Some((outermost, inner)) = name.split_once('.').filter(|_| is_path) else {
+        // An arrow to `1.0` or `order.paid` means one state, unless there is a state before the dot.
+        let is_inside = |outermost| how == Use::Declaration || self.find(outermost).is_some();
+        let Some((outermost, inner)) =
+            name.split_once('.').filter(|(first, _)| is_path && is_inside(first))
+        else {
             return self.resolve_simple(machine, name, scope, how, span);
         };
         let outermost = self.resolve_simple(machine, outermost, scope, Use::Remark, span);

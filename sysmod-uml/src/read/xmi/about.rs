@@ -110,7 +110,11 @@ impl<'a> Reader<'a, '_> {
             .chain(recorded("documentation", "value"));
         about.notes.extend(notes.map(html::plain).filter(|note| !note.is_empty()));
         let rules = element.children("ownedRule").filter(|_| element.tag() != "transition");
-        let rules = rules.chain(element.children("precondition")).filter_map(specification);
+        let rules = rules
+            .chain(
+                ["precondition", "stateInvariant"].into_iter().flat_map(|it| element.children(it)),
+            )
+            .filter_map(specification);
         about.notes.extend(rules.map(|(rule, _)| format!("Constraint: {}", rule.text)));
         about.notes.dedup();
         about

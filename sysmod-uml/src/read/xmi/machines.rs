@@ -5,21 +5,16 @@ use std::collections::HashMap;
 use super::classes::is_classifier;
 use super::element::Element;
 use super::{Reader, behaviors};
+use crate::merge::too_deep;
 use crate::model::{
     Container, Machine, Region, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
 };
-use crate::read::statechart::too_deep;
 
 #[derive(Default)]
 struct Draft<'a> {
     machine: Machine,
     vertices: HashMap<Element<'a>, VertexId>,
     transitions: Vec<Element<'a>>,
-}
-
-fn machine_name(machine: Element<'_>) -> String {
-    let owner = machine.owner().filter(|_| machine.tag() == "ownedBehavior");
-    machine.name().or_else(|| owner?.name()).unwrap_or("StateMachine").to_owned()
 }
 
 fn kind_of(vertex: Element<'_>) -> VertexKind {
@@ -43,7 +38,20 @@ fn kind_of(vertex: Element<'_>) -> VertexKind {
 }
 
 impl<'a> Reader<'a, '_> {
+    fn machine_name(&mut self, machine: Element<'a>) -> String {
+        let owner = machine.owner().filter(|_| machine.tag() == "ownedBehavior");
+        self.machine_names
+            .of(machine, machine.name().or_else(|| owner?.name()).unwrap_or("StateMachine"))
+    }
+
     pub(super) fn add_machine(&mut self, element: Element<'a>) {
+        let name = self.machine_name(element);
+        if !element.references("extendedStateMachine").is_empty() {
+            self.report.warn(
+                element.span(),
+                format!("`{name}` extends another state machine, whose states it does not get"),
+            );
+        }
         let mut draft = Draft::default();
         if self.declare_contents(&mut draft, element, None, 0).is_none() {
             return;
@@ -55,7 +63,7 @@ impl<'a> Reader<'a, '_> {
         // A component is no class, so its machine gets a class of its own.
         let owner = element.owner().filter(|owner| is_classifier(*owner));
         self.model.machines.push(Machine {
-            name: machine_name(element),
+            name,
             class: owner.and_then(Element::full_name),
             about: self.about(element),
             ..draft.machine
@@ -71,8 +79,7 @@ impl<'a> Reader<'a, '_> {
         depth: usize,
     ) -> Option<()> {
         if depth > Machine::MAX_DEPTH + 1 {
-            too_deep(owner.span(), self.report);
-            return None;
+            return too_deep(owner.span(), self.report);
         }
         for point in owner.children("connectionPoint").chain(owner.children("connection")) {
             self.declare(draft, point, Container::border(state), depth)?;
@@ -112,7 +119,7 @@ impl<'a> Reader<'a, '_> {
         let mut vertex = Vertex::new(&name, kind, container, self.about(element));
         if !is_point_reference {
             vertex.submachine =
-                self.follow(element, "submachine").first().map(|it| machine_name(*it));
+                self.follow(element, "submachine").first().map(|it| self.machine_name(*it));
             vertex.entry = behaviors::actions(element, "entry");
             vertex.exit = behaviors::actions(element, "exit");
             vertex.activity = behaviors::actions(element, "doActivity");

@@ -10,24 +10,38 @@ mod machines;
 mod objects;
 mod types;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use element::Element;
 use files::{Files, Shelf};
 
 use super::{Interest, Seen};
+use crate::merge::unique;
 use crate::model::{Model, Package};
 use crate::report::Report;
 use crate::source::Source;
 
 struct Reader<'a, 'r> {
     annotations: about::Annotations<'a>,
-    /// The names of the objects so far.
-    object_names: objects::Names<'a>,
+    object_names: Names<'a>,
+    machine_names: Names<'a>,
     /// The references that were reported as leading nowhere.
     dangling: HashSet<&'a str>,
     model: Model,
     report: &'r mut Report,
+}
+
+/// Gives each element a name of its own, since XMI tells them apart by their ids.
+#[derive(Default)]
+struct Names<'a> {
+    given: HashMap<Element<'a>, String>,
+    taken: HashSet<String>,
+}
+
+impl<'a> Names<'a> {
+    fn of(&mut self, element: Element<'a>, wanted: &str) -> String {
+        self.given.entry(element).or_insert_with(|| unique(wanted, &mut self.taken)).clone()
+    }
 }
 
 /// Reads a file, and each file that it links to and that was not read before, as one view each.
@@ -41,7 +55,8 @@ pub(super) fn read(
     let Some(files) = Files::open(source, &shelf, report) else { return Vec::new() };
     let mut reader = Reader {
         annotations: about::Annotations::collect(&files),
-        object_names: objects::Names::default(),
+        object_names: Names::default(),
+        machine_names: Names::default(),
         dangling: HashSet::new(),
         model: Model::default(),
         report,

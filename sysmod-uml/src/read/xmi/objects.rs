@@ -1,37 +1,11 @@
 //! Instance specifications: objects and links.
 
-use std::collections::{HashMap, HashSet};
-
 use super::associations::ends_of;
 use super::classes::{is_association_end, is_classifier};
 use super::element::Element;
 use super::{Reader, behaviors};
 use crate::model::{About, Link, LinkEnd, Object, Slot, Value};
 use crate::notation::parse_value;
-
-/// Gives each instance a name of its own. XMI tells them apart by their ids.
-#[derive(Default)]
-pub(super) struct Names<'a> {
-    given: HashMap<Element<'a>, String>,
-    taken: HashSet<String>,
-}
-
-impl<'a> Names<'a> {
-    fn of(&mut self, instance: Element<'a>) -> String {
-        let make = || {
-            let mut name = instance.name().unwrap_or("object").to_owned();
-            while !self.taken.insert(name.clone()) {
-                name = format!("{name}_{}", self.taken.len());
-            }
-            name
-        };
-        self.given.entry(instance).or_insert_with(make).clone()
-    }
-
-    fn end(&mut self, object: Element<'a>, role: Option<Element<'a>>) -> LinkEnd {
-        LinkEnd { object: self.of(object), role: role.and_then(Element::name).map(String::from) }
-    }
-}
 
 /// An instance of a component or a node belongs to a deployment, not to the initial state.
 fn is_object(instance: Element<'_>) -> bool {
@@ -54,7 +28,7 @@ impl<'a> Reader<'a, '_> {
         if !is_object(element) {
             return;
         }
-        let name = self.object_names.of(element);
+        let name = self.object_name(element);
         let mut slots = Vec::new();
         for (slot, feature) in self.slots_of(element) {
             if !is_association_end(feature) {
@@ -64,12 +38,11 @@ impl<'a> Reader<'a, '_> {
             let association = feature.target("association");
             let opposite = association.into_iter().flat_map(ends_of).find(|end| *end != feature);
             for other in instances_in(slot) {
+                let ends =
+                    vec![self.link_end(element, opposite), self.link_end(other, Some(feature))];
                 self.model.links.push(Link {
                     association: association.and_then(Element::name).map(String::from),
-                    ends: vec![
-                        self.object_names.end(element, opposite),
-                        self.object_names.end(other, Some(feature)),
-                    ],
+                    ends,
                     slots: Vec::new(),
                     about: About::at(slot.span()),
                 });
@@ -83,6 +56,17 @@ impl<'a> Reader<'a, '_> {
             slots,
             about: self.about(element),
         });
+    }
+
+    fn object_name(&mut self, instance: Element<'a>) -> String {
+        self.object_names.of(instance, instance.name().unwrap_or("object"))
+    }
+
+    fn link_end(&mut self, object: Element<'a>, role: Option<Element<'a>>) -> LinkEnd {
+        LinkEnd {
+            object: self.object_name(object),
+            role: role.and_then(Element::name).map(String::from),
+        }
     }
 
     fn add_link(
@@ -103,12 +87,10 @@ impl<'a> Reader<'a, '_> {
             self.report
                 .warn(element.span(), "this link does not name its objects, so it is skipped");
         } else if ends.iter().all(|(object, _)| is_object(*object)) {
+            let ends = ends.into_iter().map(|(object, role)| self.link_end(object, role)).collect();
             self.model.links.push(Link {
                 association: association.unwrap_or(element).name().map(String::from),
-                ends: ends
-                    .into_iter()
-                    .map(|(object, role)| self.object_names.end(object, role))
-                    .collect(),
+                ends,
                 slots,
                 about: self.about(element),
             });
@@ -132,7 +114,7 @@ impl<'a> Reader<'a, '_> {
     fn value(&mut self, value: Element<'a>) -> Option<Value> {
         match (value.kind(), value.target("instance")) {
             (_, Some(instance)) if is_object(instance) => {
-                Some(Value::Word(self.object_names.of(instance)))
+                Some(Value::Word(self.object_name(instance)))
             }
             ("LiteralString", _) => {
                 Some(Value::Text(value.get("value").unwrap_or_default().to_owned()))

@@ -1,0 +1,87 @@
+//! Schedulers that prefer the most urgent threads. All of them preempt at every step and tick.
+
+use std::cmp::Reverse;
+
+use serde::{Deserialize, Serialize};
+
+use super::basic::nested;
+use super::{AnyScheduler, Candidate, Ready, Scheduler};
+use crate::id::{Oid, Region};
+
+/// Prefers the highest priority: that of `#[priority]`, until `set_priority` changes it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Priority {
+    inheritance: bool,
+    then: AnyScheduler,
+}
+
+impl Priority {
+    /// The scheduler.
+    pub fn new() -> Priority {
+        Priority::default()
+    }
+
+    /// Lends a thread the priority of those that wait for its locks, against priority inversion.
+    #[must_use]
+    pub fn inheritance(self, inheritance: bool) -> Priority {
+        Priority { inheritance, ..self }
+    }
+}
+
+nested!(then Priority);
+
+impl Scheduler for Priority {
+    fn pick<'a>(&mut self, ready: &Ready<'a>) -> Option<Candidate<'a>> {
+        let priority =
+            if self.inheritance { Candidate::inherited_priority } else { Candidate::priority };
+        self.then.pick(&ready.least_by(|candidate| Reverse(priority(candidate))))
+    }
+
+    nested!(rest);
+}
+
+/// Prefers the jobs with the shortest period, and of those the oldest. Other threads come last.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct RateMonotonic {
+    then: AnyScheduler,
+}
+
+impl RateMonotonic {
+    /// The scheduler.
+    pub fn new() -> RateMonotonic {
+        RateMonotonic::default()
+    }
+}
+
+nested!(then RateMonotonic);
+
+impl Scheduler for RateMonotonic {
+    fn pick<'a>(&mut self, ready: &Ready<'a>) -> Option<Candidate<'a>> {
+        self.then.pick(&ready.least_by(|job| (job.period().unwrap_or(u64::MAX), job.deadline())))
+    }
+
+    nested!(rest);
+}
+
+/// Prefers the jobs with the earliest deadline. Other threads come last.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct EarliestDeadline {
+    then: AnyScheduler,
+}
+
+impl EarliestDeadline {
+    /// The scheduler.
+    pub fn new() -> EarliestDeadline {
+        EarliestDeadline::default()
+    }
+}
+
+nested!(then EarliestDeadline);
+
+impl Scheduler for EarliestDeadline {
+    fn pick<'a>(&mut self, ready: &Ready<'a>) -> Option<Candidate<'a>> {
+        self.then.pick(&ready.least_by(|job| job.deadline().unwrap_or(u64::MAX)))
+    }
+
+    nested!(rest);
+}

@@ -1,0 +1,132 @@
+//! The signals in the event store (Def. 4.1.1), in one arena, so that sending allocates nothing.
+
+use std::mem;
+
+use super::END;
+use crate::erased::Payload;
+use crate::id::Id;
+use crate::meta::method::Method;
+
+#[derive(Clone)]
+pub(crate) struct Signal {
+    /// An object, Nil for the outside, or a timer.
+    pub sender: Id,
+    pub method: &'static Method,
+    pub arguments: Payload,
+}
+
+#[derive(Clone)]
+struct Node {
+    signal: Signal,
+    next: u32,
+    /// The length of the mailbox, if this is its last node.
+    len: u32,
+}
+
+/// One object's signals, by priority and then by arrival: the last node of a ring.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Mailbox(u32);
+
+impl Mailbox {
+    pub const EMPTY: Mailbox = Mailbox(END);
+
+    /// The place of the first signal.
+    #[inline]
+    pub fn front(self) -> Option<Place> {
+        (self != Mailbox::EMPTY).then_some(Place(self.0))
+    }
+}
+
+/// Where a signal is: the node before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Place(u32);
+
+#[derive(Clone)]
+pub(crate) struct Signals {
+    nodes: Vec<Node>,
+    free: u32,
+}
+
+impl Default for Signals {
+    fn default() -> Signals {
+        Signals { nodes: Vec::new(), free: END }
+    }
+}
+
+impl Signals {
+    #[inline]
+    fn node(&self, index: u32) -> &Node {
+        &self.nodes[index as usize]
+    }
+
+    #[inline]
+    pub fn len(&self, mailbox: Mailbox) -> u32 {
+        self.nodes.get(mailbox.0 as usize).map_or(0, |last| last.len)
+    }
+
+    #[inline]
+    pub fn at(&self, place: Place) -> &Signal {
+        &self.node(self.node(place.0).next).signal
+    }
+
+    pub fn iter(&self, mailbox: Mailbox) -> impl Iterator<Item = (Place, &Signal)> {
+        let places =
+            std::iter::successors(mailbox.front(), |place| Some(Place(self.node(place.0).next)));
+        places.take(self.len(mailbox) as usize).map(|place| (place, self.at(place)))
+    }
+
+    #[inline]
+    pub fn push(&mut self, mailbox: &mut Mailbox, signal: Signal) {
+        let priority = signal.method.priority;
+        let new = match self.nodes.get_mut(self.free as usize) {
+            Some(node) => {
+                node.signal = signal;
+                mem::replace(&mut self.free, node.next)
+            }
+            None => {
+                self.nodes.push(Node { signal, next: END, len: 0 });
+                self.nodes.len() as u32 - 1
+            }
+        };
+        let len = self.len(*mailbox) + 1;
+        if len == 1 {
+            self.nodes[new as usize].next = new;
+            *mailbox = Mailbox(new);
+        } else if self.node(mailbox.0).signal.method.priority >= priority {
+            self.insert(Place(mailbox.0), new);
+            *mailbox = Mailbox(new);
+        } else {
+            let lower = self.iter(*mailbox).find(|(_, other)| other.method.priority < priority);
+            self.insert(lower.map_or(Place(mailbox.0), |(place, _)| place), new);
+        }
+        self.nodes[mailbox.0 as usize].len = len;
+    }
+
+    #[inline]
+    fn insert(&mut self, place: Place, new: u32) {
+        self.nodes[new as usize].next = mem::replace(&mut self.nodes[place.0 as usize].next, new);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, mailbox: &mut Mailbox, place: Place) -> Signal {
+        let index = self.node(place.0).next;
+        if index == place.0 {
+            *mailbox = Mailbox::EMPTY;
+        } else {
+            let len = self.len(*mailbox) - 1;
+            self.nodes[place.0 as usize].next = self.node(index).next;
+            if index == mailbox.0 {
+                *mailbox = Mailbox(place.0);
+            }
+            self.nodes[mailbox.0 as usize].len = len;
+        }
+        let node = &mut self.nodes[index as usize];
+        node.next = mem::replace(&mut self.free, index);
+        let Signal { sender, method, ref mut arguments } = node.signal;
+        Signal { sender, method, arguments: mem::take(arguments) }
+    }
+
+    pub fn pop(&mut self, mailbox: &mut Mailbox) -> Option<Signal> {
+        mailbox.front().map(|place| self.remove(mailbox, place))
+    }
+}

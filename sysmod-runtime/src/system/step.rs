@@ -1,0 +1,326 @@
+//! The step function: δ_call, δ_step and δ_end of Var. 6.2.4 to 6.2.7 in one go.
+
+use std::mem;
+
+use super::{System, Task, TaskKind};
+use crate::call::Message;
+use crate::cx::Context;
+use crate::erased::Payload;
+use crate::error::{Cause, Checked, Fault, FaultKind};
+use crate::generated::machine::{Activation, Arguments};
+use crate::id::{Id, Oid, ThreadId};
+use crate::meta::layout::{Receiver, ReceiverMut};
+use crate::meta::method::Method;
+use crate::store::objects::{self, Flags};
+use crate::store::threads::{Frame, Keep, Next, Status};
+use crate::trace::Action;
+use crate::unwind;
+use crate::wait::Wait;
+
+impl System {
+    /// Runs one step of an enabled task. If the step takes a signal, `sender` says whose.
+    #[inline]
+    pub(crate) fn run_task(&mut self, task: Task, sender: Option<Id>) -> Result<(), Fault> {
+        self.begin_record(task, sender);
+        let result = match task.kind() {
+            TaskKind::Mailbox(slot) => self.handle_signal(self.objects.oid(slot), sender),
+            TaskKind::Thread(index) => {
+                let result = self.advance_thread(index, sender);
+                self.finishing.pop_front_if(|first| *first == index);
+                result
+            }
+        };
+        self.end_record(result.as_ref().err());
+        result
+    }
+
+    #[inline]
+    fn take_signal(
+        &mut self,
+        oid: Oid,
+        accepted: Option<&[&'static str]>,
+        sender: Option<Id>,
+    ) -> Option<Activation> {
+        let place = self.next_signal(oid, accepted, sender)?;
+        let signal = self.signals.remove(&mut self.objects.slots[oid.slot()].mailbox, place);
+        Some(Activation::new(Frame::start(oid, signal.method), signal.arguments))
+    }
+
+    #[inline]
+    fn handle_signal(&mut self, oid: Oid, sender: Option<Id>) -> Result<(), Fault> {
+        self.objects.slots[oid.slot()].flags.set(Flags::QUEUED, false);
+        let Some(mut activation) = self.take_signal(oid, None, sender) else { return Ok(()) };
+        let (id, method) = (ThreadId::of(oid), activation.frame.method);
+        let outcome = self.execute(id, &mut activation);
+        // Most handlers finish in their first step, and never need a stack.
+        if outcome.is_ok() && matches!(activation.wait, Wait::Finish) {
+            self.commit(oid, None);
+            self.reconsider(oid, method.mutates);
+            return Ok(());
+        }
+        let index = self.threads.open(id, method.priority);
+        if let Some(slot) = self.objects.get_mut(oid) {
+            slot.flags.set(Flags::HANDLING, true);
+        }
+        self.conclude(index, activation, outcome)
+    }
+
+    #[inline]
+    fn advance_thread(&mut self, index: u32, sender: Option<Id>) -> Result<(), Fault> {
+        let id = self.threads.id(index);
+        let next = mem::take(&mut self.threads[index].next);
+        let mut outcome = Ok(());
+        let activation = match next {
+            Next::Call(call) => {
+                Some(Activation::new(Frame::start(call.receiver, call.method), call.arguments))
+            }
+            Next::Return(result) => self.resume(index, result.arguments),
+            Next::Continue | Next::Work(_) => self.resume(index, Payload::default()),
+            Next::Join(other) => {
+                let result = self.collect(other).unwrap_or_else(|cause| {
+                    outcome = Err(cause);
+                    Payload::default()
+                });
+                self.resume(index, result)
+            }
+            Next::Accept(names) => self.accept(index, Oid(id.0), names.as_deref(), sender),
+        };
+        let Some(mut activation) =
+            activation.filter(|activation| !self.is_orphan(index, &activation.frame))
+        else {
+            self.end_thread(index, None);
+            return Ok(());
+        };
+        let outcome = outcome.and_then(|()| self.execute(id, &mut activation));
+        self.conclude(index, activation, outcome)
+    }
+
+    #[inline]
+    fn resume(&mut self, index: u32, input: Payload) -> Option<Activation> {
+        Some(Activation::new(self.threads[index].frames.pop()?, input))
+    }
+
+    fn accept(
+        &mut self,
+        index: u32,
+        oid: Oid,
+        names: Option<&[&'static str]>,
+        sender: Option<Id>,
+    ) -> Option<Activation> {
+        let mut activation = self.take_signal(oid, names, sender)?;
+        activation.frame.accepted = true;
+        let mut waiting = self.threads[index].frames.pop()?;
+        self.hold_lock(ThreadId::of(oid), &mut waiting);
+        self.threads[index].frames.push(waiting);
+        Some(activation)
+    }
+
+    /// Whether this is the `run` of an active object that has been destroyed, which just ends.
+    #[inline]
+    fn is_orphan(&self, index: u32, frame: &Frame) -> bool {
+        self.objects.get(frame.object).is_none()
+            && self.threads[index].frames.is_empty()
+            && self.threads.id(index) == ThreadId::of(frame.object)
+            && crate::meta::layout::Layout::of((frame.method.class)())
+                .run
+                .is_some_and(|run| run.key == frame.method.key)
+    }
+
+    /// The result of a thread that has ended, for the one that joins it.
+    fn collect(&mut self, other: ThreadId) -> Checked<Payload> {
+        let misuse = |what: &str| {
+            Cause::new(FaultKind::Misuse, format!("joining thread {other}, which {what}"))
+        };
+        let named = self.threads.named(other).ok_or_else(|| misuse("has been joined before"))?;
+        let result = match &named.status {
+            Status::Finished(_, result) => Ok(result.clone()),
+            _ => Err(misuse("ended in a fault")),
+        };
+        if named.keep == Keep::UntilJoined {
+            self.threads.release_name(other);
+        }
+        self.note(|_| Some(Action::Join(other)));
+        result
+    }
+
+    /// Runs the user's code for one step, on the object's attributes and the frame.
+    #[inline]
+    fn execute(&mut self, thread: ThreadId, activation: &mut Activation) -> Checked {
+        let Frame { object: this, method, pc, .. } = activation.frame;
+        let Some((slot, run)) = self.objects.get_mut(this).zip(method.run) else {
+            let action = if pc == 0 { "call of" } else { "return to" };
+            return Err(objects::missing(this, format_args!("{action} `{}` of", method.name)));
+        };
+        let layout = slot.layout.expect("a live object has a class");
+        // A watched object leaves its old value in the store, for links to read and to compare with.
+        let mut attributes = if layout.is_watched {
+            slot.attributes.clone()
+        } else {
+            mem::take(&mut slot.attributes)
+        };
+        let mut outcome = unwind::catch(|| {
+            if let Some(guard) = method.guard.filter(|_| pc == 0) {
+                // It was seen to hold, or to panic; this is where such a panic becomes a fault.
+                (guard.holds)(
+                    Receiver { attributes: &attributes, layout },
+                    Arguments(&activation.payload),
+                );
+            }
+            let context = Context { system: self, this, thread };
+            run(ReceiverMut { attributes: &mut attributes, layout }, activation, context);
+        });
+        if let Some(slot) = self.objects.get_mut(this) {
+            let before = mem::replace(&mut slot.attributes, attributes);
+            if layout.is_watched && method.mutates {
+                outcome = outcome.and(self.follow_write(this, &before));
+            }
+        }
+        self.record_activation(activation, outcome.is_ok());
+        outcome
+    }
+
+    /// Brings a thread to its state after the step.
+    #[inline]
+    fn conclude(
+        &mut self,
+        index: u32,
+        mut activation: Activation,
+        outcome: Checked,
+    ) -> Result<(), Fault> {
+        let (id, this) = (self.threads.id(index), activation.frame.object);
+        if let Err(cause) = outcome.and_then(|()| self.check_wait(index, &mut activation)) {
+            return Err(self.fail(index, activation.frame, *cause));
+        }
+        let Activation { mut frame, payload, wait } = activation;
+        self.commit(this, Some(index));
+        let changed = frame.method.mutates || frame.holds_lock;
+        let sleep = if let Wait::Sleep(ticks) = wait { Some(ticks) } else { None };
+        let (next, destination) = match wait {
+            Wait::Finish => {
+                self.drop_lock(&mut frame);
+                self.reconsider(this, changed);
+                self.finish_frame(index, &frame, payload);
+                return Ok(());
+            }
+            Wait::Call(call, _) => {
+                let receiver = call.receiver;
+                (Next::Call(call), receiver)
+            }
+            Wait::Step | Wait::Sleep(_) | Wait::Work(0) => (Next::Continue, this),
+            Wait::Work(ticks) => (Next::Work(ticks), this),
+            Wait::Join(other) => (Next::Join(other), this),
+            Wait::Accept(names) => (Next::Accept(names.map(Into::into)), this),
+        };
+        // Running to completion ends where an object waits for its next signal.
+        if matches!(next, Next::Accept(_)) && !frame.method.synchronized {
+            self.drop_lock(&mut frame);
+        } else {
+            self.hold_lock(id, &mut frame);
+        }
+        self.has_conditions |= matches!(next, Next::Accept(_) | Next::Join(_));
+        let thread = &mut self.threads[index];
+        thread.frames.push(frame);
+        thread.next = next;
+        self.reconsider(this, changed);
+        match sleep {
+            Some(ticks) => self.delay(index, ticks),
+            None => self.dispatch(index, this, destination),
+        }
+        Ok(())
+    }
+
+    /// Checks what a frame wants to wait for, while a fault can still keep the outbox from going out.
+    #[inline]
+    fn check_wait(&mut self, index: u32, activation: &mut Activation) -> Checked {
+        let this = activation.frame.object;
+        let frames = self.threads[index].frames.len() + 2;
+        match &mut activation.wait {
+            Wait::Call(..) | Wait::Accept(_) if frames > self.policy.limits.stack as usize => {
+                let limit = self.policy.limits.stack;
+                Err(Cause::new(FaultKind::Limit, format!("the stack is full at {limit} frames")))
+            }
+            Wait::Call(call, exact) => self.bind_call(this, call, *exact),
+            Wait::Accept(names) => self.check_accept(self.threads.id(index), this, *names),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_accept(&self, thread: ThreadId, this: Oid, names: Option<&[&str]>) -> Checked {
+        if thread != ThreadId::of(this) {
+            let message = format!(
+                "only the own thread of {this} takes its signals, in `run` or a handler; this is {thread}"
+            );
+            return Err(Cause::new(FaultKind::Misuse, message));
+        }
+        let Some(layout) = self.objects.layout(this) else { return Ok(()) };
+        let is_listed = !layout.class.name().contains('<');
+        match names.into_iter().flatten().find(|name| is_listed && layout.operation(name).is_none())
+        {
+            Some(name) => Err(Cause::new(
+                FaultKind::Misuse,
+                format!("{} has no operation `{name}`", layout.class.name()),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn finish_frame(&mut self, index: u32, frame: &Frame, result: Payload) {
+        let Some(caller) = self.threads[index].frames.last().map(|below| below.object) else {
+            self.note_result(index, frame, &result);
+            return self.end_thread(index, Some((frame.method, result)));
+        };
+        if !frame.accepted {
+            let result =
+                Message { receiver: frame.object, method: frame.method, arguments: result };
+            self.threads[index].next = Next::Return(result);
+        }
+        if self.finishing.front() == Some(&index) && self.policy.network.is_none() {
+            // The returns after its work belong to the same tick. `run_task` takes this off again.
+            self.note_pending(index, false);
+            self.finishing.push_front(index);
+        } else {
+            self.dispatch(index, frame.object, caller);
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, index: u32, frame: Frame, cause: Cause) -> Fault {
+        let this = frame.object;
+        self.threads[index].frames.push(frame);
+        let fault = self.fault_of(index, cause);
+        self.discard_outbox();
+        self.end_thread(index, None);
+        self.reconsider(this, true);
+        fault
+    }
+
+    /// Ends a thread that is in no list, with its result unless it failed, and releases its locks.
+    pub(crate) fn end_thread(&mut self, index: u32, result: Option<(&'static Method, Payload)>) {
+        let id = self.threads.id(index);
+        while let Some(mut frame) = self.threads[index].frames.pop() {
+            if frame.holds_lock {
+                self.drop_lock(&mut frame);
+                self.reconsider(frame.object, true);
+            }
+        }
+        if let Some(due) = self.threads[index].watchdog.take() {
+            self.timers.remove(due);
+        }
+        self.ready.extend(self.threads[index].joiners.drain(..).map(Task::thread));
+        self.threads.close(index);
+        if let Some(oid) = id.owner() {
+            if let Some(slot) = self.objects.get_mut(oid) {
+                slot.flags.set(Flags::HANDLING, false);
+            }
+            return self.reconsider(oid, false);
+        }
+        match self.threads.named_mut(id) {
+            Some(named) if named.keep != Keep::Never => {
+                named.status = result
+                    .map_or(Status::Faulted, |(method, result)| Status::Finished(method, result));
+            }
+            _ => self.threads.release_name(id),
+        }
+    }
+}

@@ -38,7 +38,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Decoded {
         },
         (None, None) => None,
     };
-    let guessed = named.is_none() && str::from_utf8(bytes).is_err();
+    let guessed = named.is_none() && !is_mostly_utf8(bytes);
     let encoding = named.unwrap_or(if guessed { WINDOWS_1252 } else { UTF_8 });
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
     let text = normalize(&text);
@@ -64,6 +64,14 @@ pub(crate) fn normalize(text: &str) -> String {
         c => Some(c),
     };
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect()
+}
+
+/// One stray byte does not turn a file with other UTF-8 in it into a code page.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let invalid = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let valid =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    valid.take(invalid).count() == invalid
 }
 
 /// UTF-16 without a byte-order mark shows in the zero half of its ASCII characters.

@@ -1,6 +1,6 @@
 //! Which associations of different views are one, and what they come to together.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Pair;
 use crate::model::{Aggregation, Association, Classifier, End, Index, Name};
@@ -12,12 +12,13 @@ pub(super) fn merge(
     report: &mut Report,
 ) -> Vec<Association> {
     let index = Index::new(classifiers);
+    let exact: HashSet<_> = classifiers.iter().map(Classifier::full_name).collect();
     let mut merged: Vec<Association> = Vec::new();
     // For some classes, the associations between them, each with the last view that showed it.
     let mut between = HashMap::<Vec<Name>, Vec<(usize, usize)>>::new();
     for (view, associations) in views.into_iter().enumerate() {
         for mut association in associations {
-            for end in &mut association.ends {
+            for end in association.ends.iter_mut().filter(|end| !exact.contains(&end.class)) {
                 if let Some(class) = index.find(&end.class, &end.class.package) {
                     end.class = classifiers[class].full_name();
                 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Pair, unite_by};
+use super::{Pair, unite_all, unite_named};
 use crate::model::{
     Action, Condition, Container, Event, Machine, Semantics, Transition, Trigger, VertexId,
     VertexKind,
@@ -60,9 +60,8 @@ fn unite(known: &mut Machine, mut later: Machine, report: &mut Report) {
         )
     };
     let name = &known.name;
-    unite_by(
-        &mut known.transitions,
-        later.transitions,
+    known.transitions = unite_all(
+        [std::mem::take(&mut known.transitions), later.transitions],
         key,
         |a, b| a.kind == b.kind,
         |known, later| {
@@ -116,13 +115,8 @@ fn unite_vertices(known: &mut Machine, later: &mut Machine, report: &mut Report)
     }
     for (state, mut deferred) in deferrals {
         deferred.iter_mut().for_each(|trigger| renumber_trigger(trigger, &ids));
-        unite_by(
-            &mut known[state].deferred,
-            deferred,
-            |it| words(&it.written.text),
-            |_, _| true,
-            |_, _| {},
-        );
+        let both = [std::mem::take(&mut known[state].deferred), deferred];
+        known[state].deferred = unite_named(both, |it| words(&it.written.text), |_, _| {});
     }
     ids
 }

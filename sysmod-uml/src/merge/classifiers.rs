@@ -1,9 +1,9 @@
 //! Which classifiers of different views are one, and what they come to together.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::{Pair, types, unite_by};
-use crate::model::{Attribute, Classifier, Kind, Operation, Type};
+use super::{Pair, taken, types, unite_all, unite_named};
+use crate::model::{Attribute, Classifier, Kind, Operation, Parent, Type};
 use crate::report::Report;
 
 pub(super) fn merge(views: Vec<Vec<Classifier>>, report: &mut Report) -> Vec<Classifier> {
@@ -13,7 +13,7 @@ pub(super) fn merge(views: Vec<Vec<Classifier>>, report: &mut Report) -> Vec<Cla
         .flat_map(|(view, list)| list.into_iter().map(move |it| (view, it)))
         .collect();
     let packages = homes(&all);
-    let mut merged: Vec<Classifier> = Vec::new();
+    let mut groups: Vec<Vec<Classifier>> = Vec::new();
     let (mut by_name, mut declarations) = (HashMap::new(), HashMap::new());
     for ((view, mut classifier), package) in all.into_iter().zip(packages) {
         classifier.package = package;
@@ -21,13 +21,13 @@ pub(super) fn merge(views: Vec<Vec<Classifier>>, report: &mut Report) -> Vec<Cla
         let earlier: &mut usize = declarations.entry((view, classifier.full_name())).or_default();
         let key = (classifier.full_name(), if classifier.is_implied { 0 } else { *earlier });
         *earlier += usize::from(!classifier.is_implied);
-        let position = *by_name.entry(key).or_insert(merged.len());
-        match merged.get_mut(position) {
-            Some(known) => unite(known, classifier, report),
-            None => merged.push(classifier),
+        let position = *by_name.entry(key).or_insert(groups.len());
+        match groups.get_mut(position) {
+            Some(group) => group.push(classifier),
+            None => groups.push(vec![classifier]),
         }
     }
-    merged
+    groups.into_iter().filter_map(|group| unite(group, report)).collect()
 }
 
 /// The whole package of each classifier, whatever the order of the views.
@@ -35,36 +35,39 @@ pub(super) fn merge(views: Vec<Vec<Classifier>>, report: &mut Report) -> Vec<Cla
 /// A view may leave out outer packages, and an arrow implies a class wherever it happens to stand.
 /// Such a classifier is the one that another view declares, if only one fits.
 fn homes(all: &[(usize, Classifier)]) -> Vec<Vec<String>> {
-    let mut declared = HashMap::<&str, BTreeMap<&[String], Vec<usize>>>::new();
+    type Key<'a> = (&'a str, &'a [String]);
+    let mut views = HashMap::<Key<'_>, HashSet<usize>>::new();
     for (view, classifier) in all.iter().filter(|(_, it)| !it.is_implied) {
-        declared
-            .entry(&classifier.name)
-            .or_default()
-            .entry(&classifier.package)
-            .or_default()
-            .push(*view);
+        views.entry((&classifier.name, &classifier.package)).or_default().insert(*view);
     }
-    let home = |(view, classifier): &(usize, Classifier)| {
-        let own = &classifier.package[..];
-        let Some(known) = declared.get(&*classifier.name) else { return own.to_vec() };
+    // For a name and some inner packages, the declared packages that end in them.
+    let mut ending = HashMap::<Key<'_>, BTreeSet<&[String]>>::new();
+    for &(name, package) in views.keys() {
+        for start in 0..=package.len() {
+            ending.entry((name, &package[start..])).or_default().insert(package);
+        }
+    }
+    let home = |(view, classifier): &(usize, Classifier)| -> Option<Vec<String>> {
+        let (name, own) = (&*classifier.name, &classifier.package[..]);
+        let only =
+            ending.get(&(name, &[][..])).filter(|all| classifier.is_implied && all.len() == 1);
         // A view that declares both tells them apart.
-        let own_views = known.get(own).map_or(&[][..], Vec::as_slice);
-        let is_apart =
-            |views: &[usize]| views.iter().any(|other| other == view || own_views.contains(other));
-        let fits = |package: &[String]| {
-            package.ends_with(own) || classifier.is_implied && known.len() == 1
+        let is_other = |package: &&[String]| {
+            let (theirs, ours) = (&views[&(name, *package)], views.get(&(name, own)));
+            *package != own
+                && !theirs.contains(view)
+                && ours.is_none_or(|ours| ours.is_disjoint(theirs))
         };
-        let fitting = known
-            .iter()
-            .filter(|(package, views)| **package != own && fits(package) && !is_apart(views));
-        let fitting: Vec<_> = fitting.map(|(package, _)| *package).collect();
-        let longest = fitting.iter().copied().max_by_key(|package| package.len());
-        longest
-            .filter(|longest| fitting.iter().all(|it| longest.ends_with(it)))
-            .unwrap_or(own)
-            .to_vec()
+        let mut fitting = only.or(ending.get(&(name, own)))?.iter().copied().filter(is_other);
+        let first = fitting.next()?;
+        fitting
+            .try_fold(
+                first,
+                |a, b| if a.ends_with(b) { Some(a) } else { b.ends_with(a).then_some(b) },
+            )
+            .map(<[String]>::to_vec)
     };
-    all.iter().map(home).collect()
+    all.iter().map(|entry| home(entry).unwrap_or_else(|| entry.1.package.clone())).collect()
 }
 
 fn keyword(kind: Kind) -> &'static str {
@@ -76,9 +79,48 @@ fn keyword(kind: Kind) -> &'static str {
     }
 }
 
-fn unite(known: &mut Classifier, later: Classifier, report: &mut Report) {
-    let name = known.name.clone();
-    let mut pair = Pair::new(&name, &known.about, &later.about, report);
+/// Makes one classifier of its declarations.
+fn unite(mut group: Vec<Classifier>, report: &mut Report) -> Option<Classifier> {
+    let name = group.first()?.name.clone();
+    let is_same_parent = |a: &Parent, b: &Parent| types::is_same_name(&a.name, &b.name);
+    let extends = unite_all(
+        taken(&mut group, |it| &mut it.extends),
+        |it| it.name.simple.clone(),
+        is_same_parent,
+        |known, later| {
+            if known.arguments.is_empty() {
+                known.arguments = later.arguments;
+            }
+        },
+    );
+    let attributes = taken(&mut group, |it| &mut it.attributes);
+    let attributes =
+        unite_named(attributes, |it| it.name.clone(), |a, b| unite_attributes(&name, a, b, report));
+    let lists =
+        [taken(&mut group, |it| &mut it.operations), taken(&mut group, |it| &mut it.receptions)];
+    let [operations, receptions] = lists.map(|views| {
+        unite_all(
+            views,
+            |it| it.name.clone(),
+            is_same_overload,
+            |a, b| unite_operations(&name, a, b, report),
+        )
+    });
+    let literals = unite_named(
+        taken(&mut group, |it| &mut it.literals),
+        |it| it.name.clone(),
+        |known, later| {
+            Pair::new(format!("{name}.{}", known.name), &known.about, &later.about, report)
+                .about(&mut known.about, later.about);
+        },
+    );
+    let head = group.into_iter().reduce(|known, later| unite_heads(known, later, report))?;
+    Some(Classifier { extends, attributes, operations, receptions, literals, ..head })
+}
+
+/// Merges all but the members and the parents.
+fn unite_heads(mut known: Classifier, later: Classifier, report: &mut Report) -> Classifier {
+    let mut pair = Pair::new(&known.name, &known.about, &later.about, report);
     match (known.kind, later.kind) {
         _ if later.is_implied && (!known.is_implied || later.kind == Kind::Class) => {}
         _ if known.is_implied => (known.kind, known.about.span) = (later.kind, later.about.span),
@@ -100,53 +142,7 @@ fn unite(known: &mut Classifier, later: Classifier, report: &mut Report) {
         pair.contradict("number of type parameters", known.generics.len(), later.generics.len());
     }
     pair.about(&mut known.about, later.about);
-
-    unite_by(
-        &mut known.extends,
-        later.extends,
-        |it| it.name.simple.clone(),
-        |a, b| {
-            types::agree(
-                &Type::Named(a.name.clone(), Vec::new()),
-                &Type::Named(b.name.clone(), Vec::new()),
-            )
-        },
-        |known, later| {
-            if known.arguments.is_empty() {
-                known.arguments = later.arguments;
-            }
-        },
-    );
-    unite_by(
-        &mut known.attributes,
-        later.attributes,
-        |it| it.name.clone(),
-        |_, _| true,
-        |known, later| {
-            unite_attributes(&name, known, later, report);
-        },
-    );
-    for (known, later) in
-        [(&mut known.operations, later.operations), (&mut known.receptions, later.receptions)]
-    {
-        unite_by(
-            known,
-            later,
-            |it| it.name.clone(),
-            is_same_overload,
-            |known, later| unite_operations(&name, known, later, report),
-        );
-    }
-    unite_by(
-        &mut known.literals,
-        later.literals,
-        |it| it.name.clone(),
-        |_, _| true,
-        |known, later| {
-            Pair::new(format!("{name}.{}", known.name), &known.about, &later.about, report)
-                .about(&mut known.about, later.about);
-        },
-    );
+    known
 }
 
 fn unite_attributes(class: &str, known: &mut Attribute, later: Attribute, report: &mut Report) {

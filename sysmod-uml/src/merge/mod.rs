@@ -17,7 +17,7 @@ use std::iter;
 
 pub(crate) use machines::{check_depth, too_deep};
 
-use crate::model::{About, Dependency, Model, Package};
+use crate::model::{About, Dependency, Model};
 use crate::report::Report;
 use crate::source::Span;
 
@@ -28,15 +28,19 @@ pub(crate) fn merge(mut views: Vec<Model>, report: &mut Report) -> Model {
 }
 
 fn unite(mut views: Vec<Model>, report: &mut Report) -> Model {
-    fn taken<T>(views: &mut [Model], part: fn(&mut Model) -> &mut Vec<T>) -> Vec<Vec<T>> {
-        views.iter_mut().map(|view| std::mem::take(part(view))).collect()
-    }
     let classifiers = classifiers::merge(taken(&mut views, |it| &mut it.classifiers), report);
     let associations =
         associations::merge(taken(&mut views, |it| &mut it.associations), &classifiers, report);
     let (objects, links) = objects::merge(&mut views, report);
     let machines = charts::merge(taken(&mut views, |it| &mut it.machines), report);
-    let packages = packages(taken(&mut views, |it| &mut it.packages).concat(), report);
+    let packages = unite_named(
+        taken(&mut views, |it| &mut it.packages),
+        |it| it.path.join("."),
+        |known, later| {
+            Pair::new(later.path.join("."), &known.about, &later.about, report)
+                .about(&mut known.about, later.about);
+        },
+    );
 
     let mut dependencies = taken(&mut views, |it| &mut it.dependencies).concat();
     let mut seen = HashSet::new();
@@ -46,20 +50,6 @@ fn unite(mut views: Vec<Model>, report: &mut Report) -> Model {
     let mut notes = Vec::new();
     add_new(&mut notes, taken(&mut views, |it| &mut it.notes).concat());
     Model { packages, classifiers, associations, dependencies, objects, links, machines, notes }
-}
-
-fn packages(all: Vec<Package>, report: &mut Report) -> Vec<Package> {
-    let mut merged: Vec<Package> = Vec::new();
-    let mut by_path = HashMap::new();
-    for package in all {
-        let position = *by_path.entry(package.path.clone()).or_insert(merged.len());
-        match merged.get_mut(position) {
-            Some(known) => Pair::new(package.path.join("."), &known.about, &package.about, report)
-                .about(&mut known.about, package.about),
-            None => merged.push(package),
-        }
-    }
-    merged
 }
 
 /// Two declarations of one element.
@@ -132,31 +122,48 @@ fn add_new(kept: &mut Vec<String>, more: Vec<String>) {
     }
 }
 
-/// Adds the items of a later view to those that are known. Each item merges with at most one that
-/// has its key and `fits`, and each known item with at most one of the later view.
-fn unite_by<T, K: Hash + Eq>(
-    known: &mut Vec<T>,
-    later: Vec<T>,
+/// Makes one list of what several views list. An item merges with the first earlier one that has
+/// its key and `fits`, unless another item of its own view has done so.
+fn unite_all<T, K: Hash + Eq>(
+    views: impl IntoIterator<Item = Vec<T>>,
     key: impl Fn(&T) -> K,
     fits: impl Fn(&T, &T) -> bool,
     mut merge: impl FnMut(&mut T, T),
-) {
-    if later.is_empty() {
-        return;
-    }
-    let mut open = HashMap::<K, Vec<usize>>::new();
-    known
-        .iter()
-        .enumerate()
-        .for_each(|(position, item)| open.entry(key(item)).or_default().push(position));
-    for item in later {
-        let partner = open.get_mut(&key(&item)).and_then(|candidates| {
-            let found = candidates.iter().position(|position| fits(&known[*position], &item))?;
-            Some(candidates.remove(found))
-        });
-        match partner {
-            Some(position) => merge(&mut known[position], item),
-            None => known.push(item),
+) -> Vec<T> {
+    let mut known = Vec::new();
+    // The position of each known item, and the last view that showed it.
+    let mut by_key = HashMap::<K, Vec<(usize, usize)>>::new();
+    for (view, items) in views.into_iter().enumerate() {
+        for item in items {
+            let candidates = by_key.entry(key(&item)).or_default();
+            match candidates
+                .iter_mut()
+                .find(|(position, shown_in)| *shown_in != view && fits(&known[*position], &item))
+            {
+                Some((position, shown_in)) => {
+                    *shown_in = view;
+                    merge(&mut known[*position], item);
+                }
+                None => {
+                    candidates.push((known.len(), view));
+                    known.push(item);
+                }
+            }
         }
     }
+    known
+}
+
+/// [`unite_all`] for items that their name alone identifies.
+fn unite_named<T>(
+    views: impl IntoIterator<Item = Vec<T>>,
+    name: impl Fn(&T) -> String,
+    merge: impl FnMut(&mut T, T),
+) -> Vec<T> {
+    unite_all(views, name, |_, _| true, merge)
+}
+
+/// Takes the same list out of each of several wholes.
+fn taken<W, T>(wholes: &mut [W], part: fn(&mut W) -> &mut Vec<T>) -> Vec<Vec<T>> {
+    wholes.iter_mut().map(|whole| std::mem::take(part(whole))).collect()
 }

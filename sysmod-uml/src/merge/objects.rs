@@ -2,42 +2,31 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Pair, unique, unite_by};
+use super::{Pair, taken, unique, unite_all, unite_named};
 use crate::model::{Link, Model, Object, Slot, Value};
 use crate::report::Report;
 
 pub(super) fn merge(views: &mut [Model], report: &mut Report) -> (Vec<Object>, Vec<Link>) {
     let named = views.iter().flat_map(|view| &view.objects).filter(|object| !object.is_anonymous);
-    let mut taken: HashSet<_> = named.map(|object| object.name.clone()).collect();
-    let (mut objects, mut links) = (Vec::new(), Vec::new());
-    for view in views {
-        keep_anonymous_apart(view, &mut taken);
-        unite_by(
-            &mut objects,
-            std::mem::take(&mut view.objects),
-            |it| it.name.clone(),
-            |_, _| true,
-            |known, later| {
-                let mut pair = Pair::new(&known.name, &known.about, &later.about, report);
-                let simple =
-                    |object: &Object| object.class.as_ref().map(|class| class.simple.clone());
-                pair.agree("class", &mut simple(known), simple(&later));
-                known.class = known.class.take().or(later.class);
-                pair.about(&mut known.about, later.about);
-                unite_slots(&known.name, &mut known.slots, later.slots, report);
-            },
-        );
-        unite_by(
-            &mut links,
-            std::mem::take(&mut view.links),
-            linked,
-            is_same_link,
-            |known, later| {
-                known.association = known.association.take().or(later.association);
-                unite_slots(&linked(known).join(" -- "), &mut known.slots, later.slots, report);
-            },
-        );
-    }
+    let mut names: HashSet<_> = named.map(|object| object.name.clone()).collect();
+    views.iter_mut().for_each(|view| keep_anonymous_apart(view, &mut names));
+    let objects = unite_named(
+        taken(views, |it| &mut it.objects),
+        |it| it.name.clone(),
+        |known, later| {
+            let mut pair = Pair::new(&known.name, &known.about, &later.about, report);
+            let simple = |object: &Object| object.class.as_ref().map(|class| class.simple.clone());
+            pair.agree("class", &mut simple(known), simple(&later));
+            known.class = known.class.take().or(later.class);
+            pair.about(&mut known.about, later.about);
+            unite_slots(&known.name, &mut known.slots, later.slots, report);
+        },
+    );
+    let links =
+        unite_all(taken(views, |it| &mut it.links), linked, is_same_link, |known, later| {
+            known.association = known.association.take().or(later.association);
+            unite_slots(&linked(known).join(" -- "), &mut known.slots, later.slots, report);
+        });
     (objects, links)
 }
 
@@ -86,11 +75,9 @@ fn is_same_link(a: &Link, b: &Link) -> bool {
 }
 
 fn unite_slots(owner: &str, known: &mut Vec<Slot>, later: Vec<Slot>, report: &mut Report) {
-    unite_by(
-        known,
-        later,
+    *known = unite_named(
+        [std::mem::take(known), later],
         |slot| slot.name.clone(),
-        |_, _| true,
         |known, later| {
             let mut pair = Pair {
                 subject: format!("{owner}.{}", known.name),

@@ -47,7 +47,7 @@ fn all_agree(a: &[Type], b: &[Type]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agree(a, b))
 }
 
-fn is_same_name(a: &Name, b: &Name) -> bool {
+pub(super) fn is_same_name(a: &Name, b: &Name) -> bool {
     let are_in = |words| is_one_of(&a.simple, words) && is_one_of(&b.simple, words);
     let fits = a.package.ends_with(&b.package) || b.package.ends_with(&a.package);
     fits && a.simple.eq_ignore_ascii_case(&b.simple)

@@ -122,6 +122,12 @@ fn read_source(
     seen: &mut Seen,
     report: &mut Report,
 ) -> Vec<Model> {
+    if source.text().trim().is_empty() {
+        if interest == Interest::Wanted {
+            report.warn(source.span(0..0), "this file is empty");
+        }
+        return Vec::new();
+    }
     match Format::of(source.path(), source.text()) {
         Some(Format::Xmi) => xmi::read(source, interest, seen, report),
         Some(Format::Scxml) => Vec::from_iter(scxml::read(source, report)),

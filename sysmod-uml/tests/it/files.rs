@@ -54,6 +54,17 @@ fn keywords_in_any_case_after_any_text() {
 }
 
 #[test]
+fn a_damaged_file_is_named() {
+    let read = files(&[("m.mmd", b"classDiagram\nclass D\xc3\xa9\n%% \xff")], &[]);
+    assert_eq!(classes(&read.model), ["Class Dé"]);
+    assert_eq!(read.findings, ["warning m.mmd:3 these bytes are not valid UTF-8"]);
+    assert_eq!(
+        files(&[("m.xmi", "\n")], &["m.xmi"]).findings,
+        ["warning m.xmi:1 this file is empty"]
+    );
+}
+
+#[test]
 fn a_folder_may_hold_other_things() {
     let model = files(
         &[

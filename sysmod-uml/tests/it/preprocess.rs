@@ -4,7 +4,7 @@ use crate::support::{associations, classes, files, plantuml, sample};
 fn macros_loops_and_conditions() {
     let model = sample("shop.puml").clean();
     assert_eq!(classes(&model), ["Class BasketRow { id: int }", "Class ItemRow { id: int }"]);
-    assert_eq!(associations(&model), ["holds: BasketRow* 1 -- ItemRow *"]);
+    assert_eq!(associations(&model), ["holds: BasketRow* basket 1 [slot: int] -- ItemRow *"]);
 }
 
 #[test]

@@ -3,13 +3,15 @@
 use super::{Lines, after_style, is_looks, not_understood, plain, quoted};
 use crate::model::{Machine, Text};
 use crate::notation::scan::{self, is_one_of};
-use crate::read::statechart::{self, Declaration, Endpoint, Naming, Statement, Subject};
+use crate::read::statechart::{
+    self, Declaration, Endpoint, Naming, Statement, Statements, Subject,
+};
 use crate::report::Report;
 use crate::source::{Line, Span};
 
 struct Parser<'a, 'r> {
     lines: Lines<'a>,
-    statements: Vec<(Statement, Span)>,
+    statements: Statements,
     report: &'r mut Report,
 }
 
@@ -19,8 +21,10 @@ pub(super) fn read(
     span: Span,
     report: &mut Report,
 ) -> Option<Machine> {
-    let mut parser = Parser { lines, statements: Vec::new(), report };
-    while let Some((line, mut text)) = parser.lines.next() {
+    let mut parser = Parser { lines, statements: Statements::default(), report };
+    while let Some((line, mut text)) = parser.lines.next()
+        && !parser.statements.is_too_deep()
+    {
         while !text.is_empty() && !text.starts_with('#') {
             let rest = parser.statement(line, text).unwrap_or_else(|| {
                 not_understood(line.span_of(text), parser.report);
@@ -101,7 +105,7 @@ impl<'a> Parser<'a, '_> {
                 .warn(line.span_of(rest), "a name ends at a space, so this starts another state")
                 .help("give a state a longer name with `state \"Not started\" as NotStarted`");
         }
-        self.statements.push((statement, span));
+        self.statements.push(statement, span);
         Some(rest)
     }
 
@@ -118,13 +122,13 @@ impl<'a> Parser<'a, '_> {
             stereotypes.push(kind.trim().to_owned());
             rest = after_style(after);
         }
-        self.statements.push((
+        self.statements.push(
             Statement::State(Declaration { name: name.to_owned(), label, stereotypes }),
             span,
-        ));
+        );
         let Some(row) = rest.strip_prefix(':') else { return Some(rest) };
         let text = Text::new(plain(row), line.span_of(row.trim()));
-        self.statements.push((Statement::Row { state: name.to_owned(), text }, span));
+        self.statements.push(Statement::Row { state: name.to_owned(), text }, span);
         Some("")
     }
 

@@ -2,6 +2,7 @@
 
 mod associations;
 mod classes;
+mod lexer;
 mod objects;
 mod tokens;
 

@@ -1,23 +1,10 @@
-//! The words and signs of a MontiCore model, with all brackets known to match.
+//! A place in the tokens of a MontiCore model.
 
+use super::lexer::{self, Token};
 use crate::model::About;
 use crate::notation::scan;
-use crate::read::MAX_NESTING;
 use crate::report::Report;
 use crate::source::{Line, Span};
-
-/// `>>` is none of them, since it also ends nested type arguments.
-const LONG_SIGNS: [&str; 6] = ["<->", "...", "<-", "->", "--", "<<"];
-
-struct Token<'a> {
-    text: &'a str,
-    span: Span,
-    is_after_space: bool,
-    /// The position of the last token of the brackets that this one opens, or else its own.
-    end: usize,
-    /// The `/** comment */` before it.
-    doc: String,
-}
 
 pub(super) struct Tokens<'a> {
     all: Vec<Token<'a>>,
@@ -26,39 +13,7 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(lines: &'a [Line<'_>], report: &mut Report) -> Option<Self> {
-        let mut all = split(lines, report)?;
-        let mut open: Vec<usize> = Vec::new();
-        for position in 0..all.len() {
-            let Token { text, span, .. } = all[position];
-            let opening = match text {
-                "(" | "[" | "{" if open.len() == MAX_NESTING => {
-                    report.error(span, format!("brackets are nested more than {MAX_NESTING} deep"));
-                    return None;
-                }
-                "(" | "[" | "{" => {
-                    open.push(position);
-                    continue;
-                }
-                ")" => "(",
-                "]" => "[",
-                "}" => "{",
-                _ => continue,
-            };
-            match open.last() {
-                Some(&start) if all[start].text == opening => all[start].end = position,
-                Some(_) if text == "}" => break,
-                _ => {
-                    report.error(span, format!("this `{text}` closes nothing"));
-                    return None;
-                }
-            }
-            open.pop();
-        }
-        if let Some(&start) = open.last() {
-            report.error(all[start].span, format!("this `{}` is never closed", all[start].text));
-            return None;
-        }
-        Some(Tokens { all, next: 0 })
+        Some(Tokens { all: lexer::tokens(lines, report)?, next: 0 })
     }
 
     pub fn is_done(&self) -> bool {
@@ -165,70 +120,5 @@ impl<'a> Tokens<'a> {
             }
         }
         self.next = self.next.max(start + 1);
-    }
-}
-
-fn split<'a>(lines: &'a [Line<'_>], report: &mut Report) -> Option<Vec<Token<'a>>> {
-    let mut tokens = Vec::new();
-    let mut doc = String::new();
-    // The start of the comment that is open, and whether it documents what follows.
-    let mut comment: Option<(Span, bool)> = None;
-    for line in lines {
-        let mut rest = &*line.text;
-        let mut is_after_space = true;
-        loop {
-            if let Some((_, is_doc)) = comment {
-                let (inside, after) =
-                    rest.split_once("*/").map_or((rest, None), |(a, b)| (a, Some(b)));
-                if is_doc {
-                    doc.extend([inside.trim().trim_start_matches('*').trim(), "\n"]);
-                }
-                let Some(after) = after else { break };
-                (comment, rest, is_after_space) = (None, after, true);
-            }
-            is_after_space |= rest.starts_with(char::is_whitespace);
-            rest = rest.trim_start();
-            if rest.is_empty() || rest.starts_with("//") {
-                break;
-            }
-            if let Some(inside) = rest.strip_prefix("/*") {
-                (comment, rest) =
-                    (Some((line.span_of(&rest[..2]), inside.starts_with('*'))), inside);
-                doc.clear();
-                continue;
-            }
-            let text;
-            (text, rest) = rest.split_at(token_length(rest));
-            let (span, end) = (line.span_of(text), tokens.len());
-            tokens.push(Token { text, span, is_after_space, end, doc: std::mem::take(&mut doc) });
-            is_after_space = false;
-        }
-    }
-    if let Some((span, _)) = comment {
-        report.error(span, "this comment is never closed").help("end it with `*/`");
-        return None;
-    }
-    Some(tokens)
-}
-
-/// A string that is not closed ends with its line.
-fn token_length(text: &str) -> usize {
-    let mut chars = text.char_indices();
-    match chars.next().map(|(_, c)| c).unwrap_or_default() {
-        quote @ ('"' | '\'') => {
-            while let Some((at, c)) = chars.next() {
-                match c {
-                    '\\' => drop(chars.next()),
-                    _ if c == quote => return at + 1,
-                    _ => {}
-                }
-            }
-            text.len()
-        }
-        c if scan::is_word_char(c) => scan::first_word(text).0.len(),
-        c => LONG_SIGNS
-            .into_iter()
-            .find(|sign| text.starts_with(sign))
-            .map_or(c.len_utf8(), str::len),
     }
 }

@@ -11,13 +11,15 @@ use super::statement::Parser;
 use crate::model::{Machine, Text};
 use crate::notation::scan::{self, is_one_of};
 use crate::read::MAX_LINE;
-use crate::read::statechart::{self, Declaration, Endpoint, Naming, Statement, Subject};
+use crate::read::statechart::{
+    self, Declaration, Endpoint, Naming, Statement, Statements, Subject,
+};
 use crate::report::Report;
 use crate::source::{Line, Span};
 
 struct Reader<'a, 'r> {
     parser: Parser<'a, 'r>,
-    statements: Vec<(Statement, Span)>,
+    statements: Statements,
     titles: Vec<String>,
     /// The state that a note without a subject belongs to.
     latest: Option<String>,
@@ -54,12 +56,14 @@ pub(super) fn read<'a>(
 ) -> Option<Machine> {
     let mut reader = Reader {
         parser: Parser::new(lines, report)?,
-        statements: Vec::new(),
+        statements: Statements::default(),
         titles: vec![name.trim_matches('"').to_owned()],
         latest: None,
         notes: HashMap::new(),
     };
-    while let Some(line) = reader.parser.lines.next() {
+    while let Some(line) = reader.parser.lines.next()
+        && !reader.statements.is_too_deep()
+    {
         let text = line.text.trim();
         if !text.is_empty()
             && !is_comment(text)
@@ -100,8 +104,7 @@ impl<'a> Reader<'a, '_> {
             if is_hidden {
                 for end in [from, to] {
                     if let Endpoint::Named(state) = end {
-                        self.statements
-                            .push((Statement::Row { state, text: Text::default() }, span));
+                        self.statements.push(Statement::Row { state, text: Text::default() }, span);
                     }
                 }
                 return Some(());
@@ -114,7 +117,7 @@ impl<'a> Reader<'a, '_> {
         } else if let Some((declaration, rest)) = state(text) {
             let state = declaration.name.clone();
             self.latest = Some(state.clone());
-            self.statements.push((Statement::State(declaration), span));
+            self.statements.push(Statement::State(declaration), span);
             match rest.strip_prefix(':') {
                 Some(row) => Statement::Row { state, text: words(row) },
                 None if rest.is_empty() || rest.ends_with('}') => return Some(()),
@@ -135,7 +138,7 @@ impl<'a> Reader<'a, '_> {
             );
             return None;
         };
-        self.statements.push((statement, span));
+        self.statements.push(statement, span);
         Some(())
     }
 
@@ -146,7 +149,7 @@ impl<'a> Reader<'a, '_> {
         {
             let bar =
                 Declaration { name: name.clone(), label: None, stereotypes: vec!["fork".into()] };
-            self.statements.push((Statement::State(bar), span));
+            self.statements.push(Statement::State(bar), span);
         }
     }
 
@@ -162,7 +165,7 @@ impl<'a> Reader<'a, '_> {
             Target::LastClassifier => self.latest.clone().map_or(Subject::Diagram, Subject::State),
             Target::LastArrow => Subject::LastArrow,
             Target::Alias(alias) => {
-                self.notes.insert(alias, self.statements.len());
+                self.notes.insert(alias, self.statements.list.len());
                 Subject::Diagram
             }
         };
@@ -175,7 +178,7 @@ impl<'a> Reader<'a, '_> {
         let (position, state) = [(a, b), (b, a)]
             .into_iter()
             .find_map(|(note, state)| Some((*self.notes.get(note)?, state)))?;
-        if let (Statement::Note(subject, _), _) = &mut self.statements[position]
+        if let (Statement::Note(subject, _), _) = &mut self.statements.list[position]
             && !self.notes.contains_key(state)
         {
             *subject = Subject::State(state.to_owned());

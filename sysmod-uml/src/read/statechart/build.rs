@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::label::{self, Parts, Reader};
 use super::names::{Names, Naming, Use};
-use super::{Declaration, Endpoint, Statement, Subject, compartment};
+use super::{Declaration, Endpoint, Statement, Statements, Subject, compartment};
 use crate::merge::{check_depth, too_deep};
 use crate::model::{
     About, Container, Machine, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
@@ -40,7 +40,7 @@ struct Builder<'r> {
 
 /// The machine of a diagram that starts at `span`, unless its braces or nesting are at fault.
 pub(crate) fn build(
-    statements: Vec<(Statement, Span)>,
+    statements: Statements,
     naming: Naming,
     span: Span,
     report: &mut Report,
@@ -52,8 +52,8 @@ pub(crate) fn build(
         rows: BTreeMap::new(),
         report,
     };
-    let scopes = builder.declare_all(&statements)?;
-    for ((statement, span), scope) in statements.into_iter().zip(scopes) {
+    let scopes = builder.declare_all(&statements.list)?;
+    for ((statement, span), scope) in statements.list.into_iter().zip(scopes) {
         builder.connect(statement, scope, span);
     }
     builder.finish()

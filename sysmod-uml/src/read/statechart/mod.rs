@@ -16,6 +16,7 @@ pub(super) use names::Naming;
 use crate::model::{Machine, Text, VertexKind};
 use crate::notation::scan;
 use crate::report::Report;
+use crate::source::Span;
 
 pub(super) enum Statement {
     State(Declaration),
@@ -58,6 +59,29 @@ pub(super) enum Subject {
     State(String),
     LastArrow,
     Diagram,
+}
+
+/// The statements of a diagram so far.
+#[derive(Default)]
+pub(super) struct Statements {
+    pub list: Vec<(Statement, Span)>,
+    depth: usize,
+}
+
+impl Statements {
+    pub fn push(&mut self, statement: Statement, span: Span) {
+        match statement {
+            Statement::Open | Statement::OpenFrame => self.depth += 1,
+            Statement::Close => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        self.list.push((statement, span));
+    }
+
+    /// Whether [`build`] will refuse them whatever follows, so that reading can stop.
+    pub fn is_too_deep(&self) -> bool {
+        self.depth > Machine::MAX_DEPTH
+    }
 }
 
 /// Names a machine after the first title that is one word, or else after its file.

@@ -6,6 +6,7 @@
 mod associations;
 mod charts;
 mod classifiers;
+mod initial;
 mod machines;
 mod objects;
 mod types;

@@ -1,15 +1,15 @@
-//! State machines: their vertices, regions and transitions.
+//! State machines: their regions and vertices.
 
 use std::iter;
 use std::ops::{Index, IndexMut};
 
-use super::{About, Action, Attribute, Guard, Name, Text, Trigger};
+use super::{About, Action, Attribute, Name, Transition, Trigger};
 
 /// A state machine, from a UML diagram or from SCXML.
 ///
 /// The vertices stand in one list and name their [`Container`]. In a model without errors:
 ///
-/// - containers form a tree at most [`Machine::MAX_DEPTH`] deep;
+/// - only states hold other vertices, at most [`Machine::MAX_DEPTH`] deep;
 /// - each region that holds a state has exactly one [`VertexKind::Initial`] with at least one
 ///   transition, except the regions of a [`VertexKind::Parallel`], which hold one state each;
 /// - each [`Vertex::submachine`] is the name of a machine in the model, and none contains itself.
@@ -248,70 +248,4 @@ impl VertexKind {
             VertexKind::Terminate => "terminate pseudostate",
         }
     }
-}
-
-/// One arrow, or one reaction that stands inside a state.
-#[derive(Clone, Debug)]
-pub struct Transition {
-    /// Where it starts.
-    pub source: VertexId,
-    /// Where it ends: nowhere if it is internal, and in several regions at once only in SCXML.
-    pub targets: Vec<VertexId>,
-    /// Which states it leaves and enters.
-    pub kind: TransitionKind,
-    /// Any one of these fires it. For what none means, see [`Semantics`].
-    pub triggers: Vec<Trigger>,
-    /// What must hold.
-    pub guard: Option<Guard>,
-    /// What happens between exit and entry.
-    pub effect: Vec<Action>,
-    /// The whole text on its arrow, or its name in XMI.
-    pub label: Option<Text>,
-    /// How it came into the model.
-    pub origin: Origin,
-    /// Its stereotypes, notes and place.
-    pub about: About,
-}
-
-impl Transition {
-    /// An arrow without a label. It is internal if it has no target.
-    pub fn new(source: VertexId, targets: Vec<VertexId>, about: About) -> Self {
-        Transition {
-            source,
-            kind: if targets.is_empty() {
-                TransitionKind::Internal
-            } else {
-                TransitionKind::External
-            },
-            targets,
-            triggers: Vec::new(),
-            guard: None,
-            effect: Vec::new(),
-            label: None,
-            origin: Origin::Arrow,
-            about,
-        }
-    }
-}
-
-/// Which states a [`Transition`] leaves and enters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TransitionKind {
-    /// It leaves its source, even if it ends there or inside it.
-    External,
-    /// It does not leave a source that contains its targets. SCXML calls this `type="internal"`.
-    Local,
-    /// It leaves and enters nothing, and has no target.
-    Internal,
-}
-
-/// How a [`Transition`] came into the model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// An arrow in a diagram, or an element or attribute in XML.
-    Arrow,
-    /// A row such as `tick / count()` inside a state's box.
-    Compartment,
-    /// The default for a region that names no initial state.
-    Implied,
 }

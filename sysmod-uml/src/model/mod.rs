@@ -10,6 +10,7 @@ mod index;
 mod json;
 mod machine;
 mod object;
+mod transition;
 mod types;
 
 use serde::Serialize;
@@ -21,11 +22,9 @@ pub use classifier::{
     Visibility,
 };
 pub use index::Index;
-pub use machine::{
-    Container, Machine, Origin, Region, Semantics, Transition, TransitionKind, Vertex, VertexId,
-    VertexKind,
-};
+pub use machine::{Container, Machine, Region, Semantics, Vertex, VertexId, VertexKind};
 pub use object::{Link, LinkEnd, Object, Slot, Value};
+pub use transition::{Origin, Transition, TransitionKind};
 pub use types::{Multiplicity, Name, Type};
 
 use crate::source::Span;

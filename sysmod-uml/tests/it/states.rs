@@ -92,7 +92,7 @@ fn an_xmi_machine() {
 
 #[test]
 fn each_part_of_a_label_keeps_its_place() {
-    let read = plantuml("[*] --> A\nA --> A : <<local>> é, go [é] / é");
+    let read = plantuml("[*] --> A\nA --> B : <<local>> é, go [é] / é\nstate A.B");
     let transition = &read.model.machines[0].transitions[1];
     let triggers = transition.triggers.iter().map(|it| &it.written);
     let parts = triggers
@@ -127,6 +127,46 @@ fn brackets_hold_parameters_unless_they_tell_events_apart() {
             "failed, so give up"
         ]
     );
+}
+
+#[test]
+fn a_slash_starts_an_effect_unless_that_makes_a_conflict() {
+    let arrows = |labels: [&str; 2]| {
+        let machine =
+            plantuml(&format!("[*] --> A\nA --> A : {}\nA --> B : {}", labels[0], labels[1]))
+                .machine();
+        transitions(&machine).split_off(1)
+    };
+    assert_eq!(
+        arrows(["coin/thank", "push/lock"]),
+        ["A -> A : coin / thank", "A -> B : push / lock"]
+    );
+    assert_eq!(
+        arrows(["db/read\\ndb/write", "db/close"]),
+        ["A -> A : db/read : db/write", "A -> B : db/close"]
+    );
+}
+
+#[test]
+fn an_xmi_machine_may_have_names_in_place_of_triggers() {
+    let read = text(
+        "m.xmi",
+        r#"<uml:StateMachine xmlns:uml="uml" xmlns:xmi="xmi"><region>
+        <subvertex xmi:id="i" xmi:type="uml:Pseudostate"/><subvertex xmi:id="a" name="A"/>
+        <transition source="i" target="a" name="start"/>
+        <transition source="a" target="a" name="Transition_2" kind="local"/>
+        <transition source="a" target="a" name="send / log" kind="local"/>
+        </region></uml:StateMachine>"#,
+    );
+    assert_eq!(
+        read.findings,
+        [
+            "warning m.xmi:5 no transition of this machine has a trigger, so their names are taken as triggers"
+        ]
+    );
+    let machine = &read.model.machines[0];
+    assert_eq!(transitions(machine), ["Initial -> A", "A -> A", "A -> A : send / log"]);
+    assert!(machine.transitions.iter().all(|it| it.kind == TransitionKind::External));
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn enterprise_architect_keeps_much_in_its_extension() {
         <uml:Model name="EA_Model">
           <packagedElement xmi:type="uml:Class" xmi:id="A" name="A">
             <ownedAttribute name="n"><type xmi:idref="EAJava_int"/><upperValue value="-1"/></ownedAttribute>
-            <ownedAttribute xmi:id="a2" name="day"/>
+            <ownedAttribute xmi:id="a2" name="day"><type xmi:idref="EAID_1"/></ownedAttribute>
           </packagedElement>
           <packagedElement xmi:type="uml:Interface" xmi:id="I" name="I"/>
           <packagedElement xmi:type="uml:Realization" client="A" supplier="I"/>

@@ -4,14 +4,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::label::{self, Parts, Reader};
+use super::label;
 use super::names::{Names, Naming, Use};
-use super::{Declaration, Endpoint, Statement, Statements, Subject, compartment};
+use super::{Declaration, Endpoint, Statement, Statements, Subject, arrows, compartment};
 use crate::merge::{check_depth, too_deep};
-use crate::model::{
-    About, Container, Machine, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
-};
-use crate::notation::scan::{self, is_one_of};
+use crate::model::{About, Container, Machine, Text, Transition, Vertex, VertexId, VertexKind};
+use crate::notation::scan::is_one_of;
 use crate::report::Report;
 use crate::source::Span;
 
@@ -181,39 +179,11 @@ impl Builder<'_> {
         }
         let states: Vec<_> = machine.vertices.iter().map(|vertex| vertex.kind.is_state()).collect();
         let find = |name: &str| names.find(name).filter(|id| states[id.0]);
-        for transition in &mut machine.transitions {
-            read_label(transition, machine.vertices[transition.source.0].kind, &find);
-        }
+        arrows::read_labels(&mut machine, &find);
         for (state, rows) in rows {
             compartment::read(&mut machine, state, &rows, &find);
         }
         label::separate_constants(&mut machine);
         Some(machine)
-    }
-}
-
-fn read_label(
-    transition: &mut Transition,
-    source: VertexKind,
-    state: &dyn Fn(&str) -> Option<VertexId>,
-) {
-    let Some(label) = &transition.label else { return };
-    let reader = Reader { label, state };
-    let mut text = label.text.trim();
-    if let Some(rest) = text.strip_prefix("<<local>>").or_else(|| text.strip_prefix("«local»")) {
-        (transition.kind, text) = (TransitionKind::Local, rest.trim_start());
-    }
-    let Parts { trigger, guard, effect } = label::split(text);
-    transition.effect.extend(reader.action(effect));
-    let is_branch = matches!(source, VertexKind::Choice | VertexKind::Junction);
-    if is_branch && !trigger.is_empty() || trigger == "else" && guard.is_empty() {
-        // No event can come between the arrows of a branch, so all before the effect is the guard.
-        let head = text[..label::slash(text).unwrap_or(text.len())].trim();
-        transition.guard =
-            reader.guard(scan::after_word(head, "if").filter(|it| !it.is_empty()).unwrap_or(head));
-    } else if trigger.eq_ignore_ascii_case("when") && !guard.is_empty() {
-        transition.triggers = reader.triggers(&format!("when({guard})"));
-    } else {
-        (transition.triggers, transition.guard) = (reader.triggers(&trigger), reader.guard(guard));
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! PlantUML and Mermaid differ in their syntax, but both come down to [`Statement`]s.
 
+pub(super) mod arrows;
 mod build;
 mod compartment;
 pub(super) mod expression;

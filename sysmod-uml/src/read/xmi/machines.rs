@@ -9,6 +9,8 @@ use crate::merge::too_deep;
 use crate::model::{
     Container, Machine, Region, Text, Transition, TransitionKind, Vertex, VertexId, VertexKind,
 };
+use crate::notation::scan::is_one_of;
+use crate::read::statechart::arrows::read_label;
 
 #[derive(Default)]
 struct Draft<'a> {
@@ -60,6 +62,7 @@ impl<'a> Reader<'a, '_> {
             let transition = self.transition(&draft, transition);
             draft.machine.transitions.extend(transition);
         }
+        self.use_names_as_labels(&mut draft.machine);
         // A component is no class, so its machine gets a class of its own.
         let owner = element.owner().filter(|owner| is_classifier(*owner));
         self.model.machines.push(Machine {
@@ -68,6 +71,37 @@ impl<'a> Reader<'a, '_> {
             about: self.about(element),
             ..draft.machine
         });
+    }
+
+    /// A tool draws the name of a transition where its trigger would stand, so some authors give
+    /// names only. Without events, their machine would run through all its states at once.
+    fn use_names_as_labels(&mut self, machine: &mut Machine) {
+        if machine.transitions.iter().any(|transition| !transition.triggers.is_empty()) {
+            return;
+        }
+        let mut first = None;
+        for transition in &mut machine.transitions {
+            let (source, span) = (&machine.vertices[transition.source.0], transition.about.span);
+            let is_chosen = |name: &Text| {
+                let is_default = is_one_of(
+                    name.text.trim_end_matches(|c: char| c.is_numeric() || c == '_'),
+                    "transition t",
+                );
+                !is_default && !name.text.starts_with(&format!("{} to ", source.name))
+            };
+            if source.kind.is_state() && transition.label.as_ref().is_some_and(is_chosen) {
+                let guard = transition.guard.take();
+                read_label(transition, source.kind, &|_| None);
+                transition.guard = guard.or(transition.guard.take());
+                first = first.or(Some(span));
+            }
+        }
+        if let Some(span) = first {
+            self.report.warn(
+                span,
+                "no transition of this machine has a trigger, so their names are taken as triggers",
+            );
+        }
     }
 
     /// Adds the regions and the connection points of a state, or of the machine.

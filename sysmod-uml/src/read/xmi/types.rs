@@ -18,11 +18,15 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn type_of(&mut self, element: Element<'a>) -> Type {
-        let Some(reference) = element.references("type").into_iter().next() else {
-            let record = self.annotations.records.get(&element);
-            let recorded = record.and_then(|record| record.child("properties")?.get("type"));
-            return recorded.map(parse_type).unwrap_or_default();
-        };
+        let reference = element.references("type").into_iter().next();
+        // Enterprise Architect records the name of a type even where it does not export the type.
+        if reference.as_ref().is_none_or(|reference| reference.target.is_none())
+            && let Some(record) = self.annotations.records.get(&element)
+            && let Some(name) = record.child("properties").and_then(|it| it.get("type"))
+        {
+            return parse_type(name);
+        }
+        let Some(reference) = reference else { return Type::Unspecified };
         if reference.target.is_none() && !is_well_known(&reference) {
             self.warn_of_dangling(element, reference.text);
         }

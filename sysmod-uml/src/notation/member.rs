@@ -188,6 +188,17 @@ fn declared(text: &str, is_marked: bool) -> Option<(Vec<&str>, Type)> {
 
 /// Reads `Type name`, Go's `name type`, or a name alone.
 pub(super) fn name_and_type(text: &str) -> Option<(&str, Type)> {
+    if let (first, rest) = scan::first_word(text)
+        && rest.starts_with(' ')
+        && first.starts_with(scan::is_word_char)
+        && !is_one_of(first, BASIC_TYPES)
+        && !is_one_of(first, "unsigned signed const final")
+        && (first.starts_with(char::is_lowercase) && is_type_after(first, rest.trim())
+            || rest.starts_with(" map[")
+            || rest.starts_with(" []") && rest[3..].starts_with(|c| c != ' '))
+    {
+        return Some((first, parse_type(rest)));
+    }
     let (bare, _) = with_suffix_of(text, Type::Unspecified);
     let (before, name) = scan::last_word(bare);
     let before = before.trim_end_matches(' ');
@@ -197,17 +208,6 @@ pub(super) fn name_and_type(text: &str) -> Option<(&str, Type)> {
     {
         return None;
     }
-    if let (first, rest) = scan::first_word(text)
-        && rest.starts_with(' ')
-        && first.starts_with(scan::is_word_char)
-        && !is_one_of(first, BASIC_TYPES)
-        && !is_one_of(first, "unsigned signed const final")
-        && (is_one_of(rest.trim(), BASIC_TYPES) && first.starts_with(char::is_lowercase)
-            || rest.starts_with(" map[")
-            || rest.starts_with(" []") && rest[3..].starts_with(|c| c != ' '))
-    {
-        return Some((first, parse_type(rest)));
-    }
     match parse_type(before) {
         Type::Other(words)
             if !words.contains(['<', '(']) || words.ends_with(scan::is_word_char) =>
@@ -216,6 +216,19 @@ pub(super) fn name_and_type(text: &str) -> Option<(&str, Type)> {
         }
         ty => Some((name, with_suffix_of(text, ty).1)),
     }
+}
+
+/// Tells `owner Person` and `letters char[]` from C#'s `decimal Price` and from prose.
+fn is_type_after(name: &str, rest: &str) -> bool {
+    const MORE_TYPES: &str = "decimal object dynamic any number void auto ulong ushort sbyte str list dict set \
+                              date datetime time timestamp text uuid enum event struct class in out ref";
+    let (word, suffix) = scan::first_word(rest);
+    let is_type = |word: &str| {
+        is_one_of(word, MORE_TYPES) || word.ends_with("_t") || word.ends_with(char::is_numeric)
+    };
+    let is_capitalised = word.starts_with(char::is_uppercase) && word.contains(char::is_lowercase);
+    (is_one_of(word, BASIC_TYPES) || is_capitalised && !is_type(name))
+        && (suffix.is_empty() || suffix.starts_with(['<', '[', '?']))
 }
 
 /// Moves a `?` or a multiplicity from a name to its type.

@@ -59,3 +59,14 @@ fn faults_have_their_place() {
         assert_eq!(text("m.mmd", diagram).findings, [finding]);
     }
 }
+
+#[test]
+fn a_type_may_follow_its_name() {
+    let diagram =
+        "classDiagram\nA : +king King\nA : +decimal Price\nA : +f(all List~B~, signs char[])";
+    let model = text("m.mmd", diagram).clean();
+    assert_eq!(
+        classes(&model),
+        ["Class A { king: King; Price: decimal; f(all: List<B>, signs: char[*]): ? }"]
+    );
+}

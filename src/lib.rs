@@ -30,6 +30,8 @@
 //! # sysmod::Result::Ok(())
 //! ```
 
+#[cfg(feature = "console")]
+pub use sysmod_console as console;
 /// Declares an association: a struct whose values are its links. See `docs/associations.md`.
 ///
 /// ```

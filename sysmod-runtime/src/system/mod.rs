@@ -1,6 +1,7 @@
 //! The system: its state (Def. 5.1.1), and everything that changes it.
 
 mod deliver;
+mod drive;
 mod dynamic;
 mod lifetime;
 mod link;

@@ -291,7 +291,7 @@ impl System {
 
     /// What is known of a step before it runs.
     #[cold]
-    fn step_ahead(&self, task: Task, sender: Option<Id>) -> Option<Box<Step>> {
+    pub(super) fn step_ahead(&self, task: Task, sender: Option<Id>) -> Option<Box<Step>> {
         let thread = self.thread_of(task);
         let signal = |accepted| {
             let oid = Oid(thread.0);

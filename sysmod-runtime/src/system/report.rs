@@ -38,7 +38,7 @@ impl System {
     }
 
     /// The deadlock, if this system at rest is in one.
-    pub(crate) fn deadlock(&self) -> Option<Deadlock> {
+    pub fn deadlock(&self) -> Option<Deadlock> {
         let may_be_stuck = !self.threads.is_empty() && self.next_tick().is_none();
         may_be_stuck.then(|| self.waiting_threads()).filter(|deadlock| !deadlock.waiting.is_empty())
     }

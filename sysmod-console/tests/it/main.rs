@@ -1,0 +1,6 @@
+//! The console, driven by scripts.
+
+mod building;
+mod model;
+mod running;
+mod script;

@@ -4,6 +4,7 @@
 
 mod breakpoint;
 mod commands;
+mod complete;
 mod convert;
 mod files;
 mod json;
@@ -14,23 +15,50 @@ mod problem;
 mod running;
 mod session;
 mod syntax;
+mod terminal;
 mod text;
 mod timeline;
 
+use std::cell::RefCell;
+use std::env;
 use std::ffi::OsString;
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::process::ExitCode;
 
+#[doc(hidden)]
+pub use crate::complete::complete;
 use crate::options::Options;
 use crate::output::Output;
+use crate::problem::{Problem, Severity};
 use crate::session::Session;
 
 /// Runs the program's `#[sysmod::system]` functions, and then the commands on standard input.
 ///
 /// The exit status is 1 after a fault or in a deadlock, 2 after a wrong command or flag, and 3 if
-/// the system was still moving when its limit of steps was reached.
+/// the system was still moving when its limit of steps was reached. At a terminal it is 0.
 pub fn main() -> ExitCode {
-    run(std::env::args_os().skip(1), io::stdin().lock(), io::stdout(), io::stderr())
+    let options = Options::parse(env::args_os().skip(1));
+    let mut results = output::results(options.as_ref().is_ok_and(|options| options.json));
+    let mut diagnostics = io::stderr();
+    let mut output = Output::new(&mut results, &mut diagnostics);
+    output.colour = output::wants_colour();
+    let session = match Session::start(options, output) {
+        Ok(session) => RefCell::new(session),
+        Err(status) => return status,
+    };
+    if !io::stdin().is_terminal() {
+        session.borrow_mut().read_script(io::stdin().lock());
+        return session.into_inner().finish();
+    }
+    let outcome = terminal::converse(&session);
+    let mut session = session.into_inner();
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            session.output.fail(Problem::new(Severity::Fault, error).within("the terminal"));
+            session.finish()
+        }
+    }
 }
 
 /// As [`main`], with the flags and the streams given.

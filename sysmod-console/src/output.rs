@@ -1,9 +1,30 @@
 //! Results and diagnostics, each to its stream.
 
+use std::env;
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
 
 use crate::problem::{Problem, Severity};
+
+/// Standard output. If it is to be `exclusive`, what the model prints goes to standard error.
+pub fn results(exclusive: bool) -> Box<dyn Write> {
+    #[cfg(unix)]
+    if exclusive
+        && let Ok(own) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()
+        && nix::unistd::dup2_stdout(io::stderr()).is_ok()
+    {
+        return Box::new(std::fs::File::from(own));
+    }
+    #[cfg(not(unix))]
+    let _ = exclusive;
+    Box::new(io::stdout())
+}
+
+pub fn wants_colour() -> bool {
+    io::stderr().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_some_and(|term| term != "dumb")
+}
 
 /// What one command had to say, for its line of JSON.
 #[derive(Default)]

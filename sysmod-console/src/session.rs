@@ -156,7 +156,6 @@ impl<'a> Session<'a> {
         if line.is_empty() || line.starts_with('#') || line.starts_with("//") || self.has_quit {
             return;
         }
-        self.interrupted.store(false, Ordering::Relaxed);
         self.timeline.begin_command();
         if let Err(problem) = commands::execute(self, line) {
             self.output.fail(problem);
@@ -180,11 +179,13 @@ impl<'a> Session<'a> {
         let stuck = self.deadlock();
         if let Some(deadlock) = stuck.as_ref().filter(|_| stuck != self.stuck) {
             self.output.warn(deadlock);
+            self.timeline.observed().mark(deadlock);
         }
         self.stuck = stuck;
         if let Some(Err(problem)) = self.trace.as_ref().map(TraceFile::flush) {
             self.output.fail(problem);
         }
+        self.interrupted.store(false, Ordering::Relaxed);
         let Turn { result, .. } = mem::take(&mut self.turn);
         if let Some(said) = self.output.said.as_mut().map(mem::take) {
             self.output.write(json::line(self.system(), said, result, self.paused));

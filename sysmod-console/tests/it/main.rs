@@ -4,3 +4,5 @@ mod building;
 mod model;
 mod running;
 mod script;
+mod spans;
+mod terminal;

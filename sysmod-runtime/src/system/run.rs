@@ -3,7 +3,7 @@
 use super::System;
 use crate::call::Call;
 use crate::data::Data;
-use crate::error::{Cause, Error, FaultKind, Result};
+use crate::error::{Cause, Deadlock, Error, FaultKind, Result};
 use crate::id::ThreadId;
 use crate::store::threads::{Keep, Status};
 
@@ -57,10 +57,16 @@ impl System {
     ///
     /// # Errors
     ///
-    /// As [`step`](Self::step), and with a [`Deadlock`](crate::Deadlock).
+    /// As [`step`](Self::step), and with a [`Deadlock`].
     pub fn run_to_rest(&mut self) -> Result<()> {
         while self.step()? {}
-        self.deadlock().map_or(Ok(()), |deadlock| Err(Error::Deadlock(deadlock)))
+        self.deadlock().map_or(Ok(()), |deadlock| Err(self.give_up(deadlock)))
+    }
+
+    #[cold]
+    fn give_up(&mut self, deadlock: Deadlock) -> Error {
+        self.mark(&deadlock);
+        Error::Deadlock(deadlock)
     }
 
     /// Runs until nothing is left to do, jumping to the next timer whenever the system is at rest.
@@ -127,7 +133,7 @@ impl System {
             if !self.advance()? {
                 match self.next_tick() {
                     Some(tick) => self.move_clock(tick),
-                    None => return Err(Error::Deadlock(self.waiting_threads())),
+                    None => return Err(self.give_up(self.waiting_threads())),
                 }
             }
         }

@@ -5,13 +5,19 @@
 //! [`System::replay`](crate::System::replay) repeats one.
 
 mod file;
+mod finding;
 mod replay;
+#[cfg(feature = "tracing")]
+mod spans;
 
 use std::any::Any;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::file::Writer;
+pub use self::finding::{Finding, Stuck};
+#[cfg(feature = "tracing")]
+pub use self::spans::Spans;
 use crate::error::Result;
 use crate::id::{Id, Oid, ThreadId};
 use crate::inspect::{Event, EventKind, Link, Object, PendingTimer};
@@ -64,6 +70,8 @@ impl FromIterator<Entry> for Trace {
 pub enum Entry {
     /// The whole state: at the start, and after the outside has set a policy, a timer or a static.
     State(Box<Snapshot>),
+    /// Something is wrong with the state that has been reached.
+    Finding(Box<Finding>),
     /// The outside acted.
     #[non_exhaustive]
     Input {

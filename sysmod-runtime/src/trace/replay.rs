@@ -41,6 +41,10 @@ impl System {
     pub fn replay_entry(&mut self, entry: &Entry) -> Result<()> {
         self.settle();
         match entry {
+            Entry::Finding(finding) => {
+                self.mark((**finding).clone());
+                Ok(())
+            }
             Entry::State(snapshot) => self.become_state(snapshot),
             Entry::Input { input, effects } => {
                 self.scripted(effects, None, |system| system.repeat_input(input)).map(drop)

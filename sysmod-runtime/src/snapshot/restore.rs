@@ -236,7 +236,9 @@ impl System {
         }
         for frame in &saved.frames {
             let mut frame = self.restore_frame(saved.id, frame)?;
-            frame.holds_lock = frame.holds_lock && self.acquire(saved.id, frame.object);
+            let is_gone = self.objects.get(frame.object).is_none();
+            frame.holds_lock =
+                frame.holds_lock && (is_gone || self.acquire(saved.id, frame.object));
             self.threads[index].frames.push(frame);
         }
         let next = match &saved.state {

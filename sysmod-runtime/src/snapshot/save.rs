@@ -19,9 +19,12 @@ impl System {
     ///
     /// If a value cannot be serialised.
     pub fn snapshot(&self) -> Result<Snapshot> {
-        if self.lent.is_some() {
+        if self.lent.is_some() || self.rests_unawares() {
             let mut settled = self.clone();
-            settled.settle();
+            match self.lent {
+                Some(_) => settled.settle(),
+                None => settled.park_disabled(),
+            }
             return settled.snapshot();
         }
         let mut code = Code::default();
@@ -66,6 +69,14 @@ impl System {
             policy: self.saved_policy()?,
         };
         snapshot.check_serialised().map(|()| snapshot)
+    }
+
+    /// Whether the next search for a step would only park tasks. It must not show in the bytes.
+    fn rests_unawares(&self) -> bool {
+        !self.ready.is_empty()
+            && self.ready.iter().all(|task| !self.is_enabled(*task))
+            && self.finishing.is_empty()
+            && self.timers.first().is_none_or(|due| due.tick > self.now)
     }
 
     fn changed_statics(&self) -> Result<Record> {

@@ -234,6 +234,18 @@ impl System {
         }
     }
 
+    /// Parks the tasks before the first enabled one, as a search for a step would. Done before the
+    /// outside acts or time passes, it keeps a vain search at rest from changing what follows.
+    #[inline]
+    pub(crate) fn park_front(&mut self) {
+        while self.has_conditions
+            && let Some(&task) = self.ready.front().filter(|task| !self.is_enabled(**task))
+        {
+            self.ready.pop_front();
+            self.park(task);
+        }
+    }
+
     /// Leaves only enabled tasks in the ready list.
     pub(crate) fn park_disabled(&mut self) {
         let mut ready = mem::take(&mut self.ready);

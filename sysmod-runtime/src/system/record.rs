@@ -169,6 +169,7 @@ impl System {
     /// Announces a change from outside that no [`Input`] describes.
     pub(crate) fn reconfigure(&mut self) -> &mut System {
         self.settle();
+        self.park_front();
         if let Some(recording) = &mut self.recorder.0 {
             (recording.reconfigured, self.attention) = (true, true);
         }
@@ -193,6 +194,7 @@ impl System {
     #[inline]
     pub(crate) fn begin_input(&mut self) {
         self.settle();
+        self.park_front();
         if self.recorder.is_on() {
             self.record_configuration();
         }

@@ -109,6 +109,7 @@ impl System {
     pub(crate) fn move_clock(&mut self, tick: u64) {
         let elapsed = tick.saturating_sub(self.now);
         if elapsed > 0 {
+            self.park_front();
             self.now = tick;
             for index in self.working.drain(..) {
                 match &mut self.threads[index].next {

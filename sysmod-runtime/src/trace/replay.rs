@@ -58,9 +58,6 @@ impl System {
                 _ => Err(Error::Invalid(format!("thread {thread} has no work to do"))),
             },
             Entry::Time(tick) => {
-                if self.policy.processors.is_none_or(|all| self.working.len() < all) {
-                    self.park_disabled();
-                }
                 self.move_clock(*tick);
                 Ok(())
             }

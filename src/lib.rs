@@ -131,8 +131,8 @@ pub use sysmod_runtime::generated as __private;
 pub use sysmod_runtime::{
     Association, Call, Class, Concrete, Cx, Data, Deadlock, Error, Fault, FaultKind, Id, IdKind,
     Limits, Loc, Navigate, Network, Oid, ParseIdError, Periodic, Ref, Region, Result, Shared, Site,
-    StaticAttributes, Statics, Suspend, System, Thread, ThreadId, Timer, Waiting, inspect, profile,
-    schedule, trace,
+    StaticAttributes, Statics, Suspend, System, Thread, ThreadId, Timer, Waiting, component,
+    conformance, inspect, profile, reflect, schedule, trace,
 };
 
 /// What nearly every file with classes needs.

@@ -19,6 +19,8 @@ pub enum Error {
     Invalid(String),
     /// Reading or writing failed.
     Io(io::Error),
+    /// The [`Monitor`](crate::conformance::Monitor) found a state or step that the report forbids.
+    Nonconforming(crate::conformance::Violation),
 }
 
 impl Display for Error {
@@ -28,6 +30,7 @@ impl Display for Error {
             Error::Deadlock(deadlock) => Display::fmt(deadlock, f),
             Error::Invalid(reason) => f.write_str(reason),
             Error::Io(error) => Display::fmt(error, f),
+            Error::Nonconforming(violation) => Display::fmt(violation, f),
         }
     }
 }

@@ -24,11 +24,14 @@ mod unwind;
 mod value;
 mod wait;
 
+pub mod component;
+pub mod conformance;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod generated;
 pub mod inspect;
 pub mod profile;
+pub mod reflect;
 pub mod schedule;
 pub mod trace;
 

@@ -114,6 +114,8 @@ impl<C: Class> Serialize for Ref<C> {
 
 impl<'de, C: Class> Deserialize<'de> for Ref<C> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Oid::deserialize(deserializer).map(Ref::new)
+        let oid = Oid::deserialize(deserializer)?;
+        crate::reflect::note_reference(oid, C::INFO);
+        Ok(Ref::new(oid))
     }
 }

@@ -209,6 +209,7 @@ impl threads::Frame {
             locals: self.named_locals(),
             caller,
             holds_lock: self.holds_lock,
+            accepted: self.accepted,
         }
     }
 }

@@ -149,6 +149,8 @@ pub struct Frame {
     pub caller: Oid,
     /// Whether it holds its object's lock.
     pub holds_lock: bool,
+    /// Whether it handles a signal that the frame below has accepted, and so returns nothing.
+    pub accepted: bool,
 }
 
 /// The events that have been put out and not yet taken (Def. 4.1.1).
@@ -164,7 +166,7 @@ pub struct EventStore {
 }
 
 /// The kinds of message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum EventKind {

@@ -8,7 +8,8 @@ use crate::profile::Rules;
 use crate::value::{Value, ValueError};
 
 /// How the links of an association appear in the data store.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Realisation {
     /// As an attribute of the objects at the first end, named after the second (Var. 2.10.4).

@@ -7,10 +7,15 @@ use crate::erased::Attributes;
 use crate::profile::{Profile, Rules};
 use crate::value::{Value, ValueError};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Whether a class can have objects of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum ClassKind {
+    /// It can.
     Concrete,
+    /// Only its subclasses can.
     Abstract,
+    /// Only the classes that implement it can. It has no attributes.
     Interface,
 }
 

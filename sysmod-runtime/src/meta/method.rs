@@ -43,7 +43,8 @@ pub struct Guard {
 }
 
 /// The classes of program counters (Var. 6.1.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PointKind {
     /// Before the first step.

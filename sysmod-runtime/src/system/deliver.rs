@@ -242,6 +242,9 @@ impl System {
             .chance(network.duplication)
             .then(|| (network.draw_delay(), signal.clone()));
         let (delay, in_order) = (network.draw_delay(), !network.reordering);
+        if copy.is_some() {
+            self.note(|system| Some(Action::Duplicate(system.signal_view(receiver, &signal))));
+        }
         for (delay, signal) in [(delay, signal)].into_iter().chain(copy) {
             let earliest =
                 if in_order { self.timers.latest_arrival(signal.sender, receiver) } else { 0 };

@@ -175,6 +175,7 @@ impl System {
             return Ok(());
         };
         if self.objects.get(message.receiver).is_none() {
+            self.note(|system| Some(Action::Drop(system.timer_view(system.now, &task)?.event)));
             return Ok(());
         }
         let id = self.new_thread_name(Keep::Never)?;

@@ -278,4 +278,6 @@ pub enum Action {
     Drop(Event),
     /// The network lost a signal.
     Lose(Event),
+    /// The network made a second copy of a signal.
+    Duplicate(Event),
 }

@@ -165,7 +165,10 @@ macro_rules! instance {
         $crate::__private::register!(Instance(<$class as $crate::Class>::INFO, || {
             #[allow(unused_imports)]
             use $crate::__private::NoBlock as _;
-            $crate::__private::Listing::<$class, _>(::core::marker::PhantomData).operations_in_one_block()
+            [
+                $crate::__private::Listing::<$class, _, false>(::core::marker::PhantomData).operations_in_one_block(),
+                $crate::__private::Listing::<$class, _, true>(::core::marker::PhantomData).operations_in_one_block(),
+            ]
         }));
     )+};
 }

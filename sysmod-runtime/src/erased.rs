@@ -14,7 +14,9 @@ use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop, MaybeUninit};
 use std::ptr;
 
+use crate::class::Class;
 use crate::data::Data;
+use crate::reference::Ref;
 use crate::value::{Value, ValueError};
 
 /// The arguments or the result of an operation.
@@ -230,3 +232,9 @@ impl<const WORDS: usize> Drop for Erased<WORDS> {
         }
     }
 }
+
+// SAFETY: these only restate what rustc would derive, since a `Ref` holds one `Layer`, which is both.
+// Deriving it would go in a circle for a class like `Foo` that extends `Comparable<Ref<Foo>>`.
+unsafe impl<C: Class> Send for Ref<C> {}
+// SAFETY: as for `Send`.
+unsafe impl<C: Class> Sync for Ref<C> {}

@@ -12,15 +12,19 @@ use crate::id::Oid;
 ///
 /// `r.op(args)` builds a [`Call`](crate::Call) for each operation of `C`. Like `Rc`, `Ref` has only
 /// associated functions, so that it never hides an operation.
-pub struct Ref<C: Class>(C::Ops<Root>);
+pub struct Ref<C: Class>(
+    C::Ops<Root>,
+    // With this last, rustc need not look at the operations to know that a `Ref` is `Sized`.
+    (),
+);
 
 impl<C: Class> Ref<C> {
     /// The reference to no object (Def. 2.5.4). It is also the `Default`.
-    pub const NIL: Ref<C> = Ref(Layer::NIL);
+    pub const NIL: Ref<C> = Ref(Layer::NIL, ());
 
     #[inline]
     pub(crate) fn new(oid: Oid) -> Ref<C> {
-        Ref(Layer::new(oid))
+        Ref(Layer::new(oid), ())
     }
 
     /// The identifier without its class.

@@ -130,8 +130,9 @@ fn builders(block: &Block, errors: &mut Errors) -> TokenStream {
         let parameters = operation.parameters.iter().rev().map(|parameter| &parameter.ty);
         let parameters =
             parameters.fold(quote!(()), |rest, ty| quote!((#private::Local<#ty>, #rest)));
-        let result = &operation.result;
-        let declared = without_self(quote!(#private::Declared<Self, #parameters, #result>), class);
+        let (result, arity) = (&operation.result, operation.parameters.len());
+        let declared =
+            without_self(quote!(#private::Declared<#parameters, #result, #arity>), class);
         quote! {
             #builder
             #(#conditions)*
@@ -156,13 +157,14 @@ fn listing(block: &Block, methods: &[Method<'_>]) -> TokenStream {
     };
     let implement = |what: TokenStream, list: TokenStream| quote_spanned!(start(class)=> impl #generics #private::#what for #class #bounds { const METHODS: &'static [&'static #private::Method] = #list; });
     let key = methods.first().map(|method| text(&method.operation.name)).unwrap_or_default();
+    let stubs = block.stubs;
     let mut code = match &block.kind {
-        BlockKind::Overrides { parent, stubs } => {
+        BlockKind::Overrides { parent } => {
             implement(quote!(Overrides<#parent, #stubs>), list(&|_| true))
         }
         _ if methods.is_empty() => return TokenStream::new(),
         BlockKind::New if !block.generics.params.is_empty() => {
-            implement(quote!(Block<{ #private::hash(#key) }>), list(&|_| true))
+            implement(quote!(Block<{ #private::hash(#key) }, #stubs>), list(&|_| true))
         }
         BlockKind::New | BlockKind::Static => {
             let list = list(&|_| true);
@@ -202,14 +204,14 @@ fn checks(block: &Block, methods: &[Method<'_>]) -> Option<TokenStream> {
         let is_allowed = is_abstract.then(|| quote_spanned!(span=> fn allowed<C: #private::Abstract>() {} allowed::<Self>();));
         let fits = match &block.kind {
             BlockKind::New => quote_spanned!(span=> #private::check_new((**#private::Ref::<Self>::NIL).#declares());),
-            BlockKind::Overrides { parent, .. } => conformance(operation, parent),
+            BlockKind::Overrides { parent } => conformance(operation, parent),
             BlockKind::Static => TokenStream::new(),
         };
         quote!(#(#conditions)* { #is_allowed #fits })
     });
     let whole = match &block.kind {
         BlockKind::New => TokenStream::new(),
-        BlockKind::Overrides { parent, .. } => {
+        BlockKind::Overrides { parent } => {
             quote_spanned!(start(parent)=> fn direct<C: #private::Extends<P>, P>() {} direct::<Self, #parent>();)
         }
         BlockKind::Static => Rule::NO_STATICS.check(&class.to_token_stream(), start(class)),
@@ -236,7 +238,7 @@ fn conformance(operation: &Operation, parent: &syn::Path) -> TokenStream {
     let names: Vec<_> =
         (0..operation.parameters.len()).map(|index| format_ident!("parameter_{index}")).collect();
     let pattern = names.iter().rev().fold(quote!(()), |rest, name| quote!((#name, #rest)));
-    let shape = names.iter().fold(quote!(()), |rest, _| quote!(((), #rest)));
+    let arity = names.len();
     let check = |ty: &Type, flow: &dyn Fn(TokenStream) -> TokenStream| {
         let (span, private) = (start(ty), private_at(start(ty)));
         let ends = flow(quote_spanned!(span=> #private::Local::<#ty>::NEW));
@@ -248,6 +250,6 @@ fn conformance(operation: &Operation, parent: &syn::Path) -> TokenStream {
         .zip(&names)
         .map(|(parameter, name)| check(&parameter.ty, &|own| quote!(#name, #own)));
     let result = check(&operation.result, &|own| quote!(#own, result));
-    let overridden = quote_spanned!(span=> #private::overridden(#private::Ref::<#parent>::NIL.#declares(), #shape));
+    let overridden = quote_spanned!(span=> #private::overridden::<#arity, _>(#private::Ref::<#parent>::NIL.#declares()));
     quote!(let (#pattern, result) = #overridden; #(#parameters)* #result)
 }

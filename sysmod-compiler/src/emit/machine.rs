@@ -4,11 +4,11 @@ use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Block, PathArguments, Type, parse_quote};
 
-use super::method::{Compiled, leading_parameters, point};
+use super::method::{Compiled, allow_unused, leading_parameters, point};
 use crate::body::Findings;
 use crate::errors::Errors;
 use crate::lower::{self, ArmKind, Machine, Origin, Witness, tuple};
-use crate::names::{associated, hidden, private, private_at, start};
+use crate::names::{associated, hidden, private, start};
 use crate::syntax::operation::{Operation, Steps};
 
 /// How a step's function returns. `None` stands for a method that is not finished.
@@ -60,7 +60,9 @@ pub fn compile(
     let (function, signature) = (associated("body", name), associated("signature", name));
     let patterns =
         tuple(&operation.parameters.iter().map(|parameter| &parameter.pat).collect::<Vec<_>>());
-    let parameters = syn::parse2(quote!(let #patterns = Self::#signature.arguments(#frame);));
+    let allowance = allow_unused(operation.parameters.iter().any(|p| operation.guard_reads(p)));
+    let parameters =
+        syn::parse2(quote!(#allowance let #patterns = Self::#signature.arguments(#frame);));
     let parameters = errors.ok(parameters).unwrap_or_else(|| parse_quote!(let () = ();));
     let Protocol { ty, finish, unfinished, unwrap } = Protocol::new(&operation.result, findings);
     let method = lower::Method {
@@ -135,13 +137,17 @@ fn declare(index: usize, Witness { name, stored }: &Witness) -> (TokenStream, To
     };
     let (bound, check) =
         (format_ident!("__Stored{index}"), format_ident!("__stored_{index}", span = span));
-    let at_local = private_at(span);
+    // rustc reports a missing trait once, for whichever bound asks for it first and most directly.
+    let data = quote! {
+        ::core::clone::Clone + ::core::fmt::Debug + #private::serde::Serialize + #private::serde::de::DeserializeOwned
+            + ::core::marker::Send + ::core::marker::Sync + 'static
+    };
     let early = quote! {
         #declaration
         #[diagnostic::on_unimplemented(message = #message, label = "kept as `{Self}`", note = #note)]
-        trait #bound: #at_local::Data {}
+        trait #bound: #private::Data {}
         #[diagnostic::do_not_recommend]
-        impl<T: #private::Data> #bound for T {}
+        impl<T: #data> #bound for T {}
         fn #check<T: #bound>(_: #private::Local<T>) {}
         #check(#name);
     };

@@ -9,7 +9,7 @@ use super::{field, machine};
 use crate::body::{self, Findings};
 use crate::errors::Errors;
 use crate::lower::{StripAtomic, tuple};
-use crate::names::{associated, mentions, private, private_at, source_text, start, text};
+use crate::names::{associated, hidden, private, private_at, source_text, text};
 use crate::rules::{self, Rules};
 use crate::syntax::block::{Block, BlockKind};
 use crate::syntax::operation::Operation;
@@ -41,6 +41,11 @@ pub fn point(kind: &str, span: Span, locals: &[String]) -> TokenStream {
     quote!(#private::Point { kind: #private::PointKind::#kind, line: #line, locals: &[#(#locals),*] })
 }
 
+/// A parameter that only the guard reads is not unused.
+pub fn allow_unused(is_guarded: bool) -> Option<TokenStream> {
+    is_guarded.then(|| quote!(#[allow(unused_variables)]))
+}
+
 /// The class on whose objects the operation runs.
 pub fn owner(operation: &Operation) -> TokenStream {
     let private = private();
@@ -50,9 +55,10 @@ pub fn owner(operation: &Operation) -> TokenStream {
 /// `&mut self, cx: &mut Cx<Self>,`
 pub fn leading_parameters(operation: &Operation) -> TokenStream {
     let (private, owner, cx) = (private(), owner(operation), &operation.cx);
-    let receiver = operation
-        .receiver
-        .map(|(token, mutates)| if mutates { quote!(&mut #token,) } else { quote!(&#token,) });
+    let receiver = operation.receiver.map(|(token, mutates)| {
+        let mutability = mutates.then(|| syn::Token![mut](token.span));
+        quote_spanned!(token.span=> &#mutability #token,)
+    });
     let cx_type = operation
         .cx_type
         .as_ref()
@@ -106,17 +112,11 @@ pub fn method<'a>(
     let parameters =
         operation.parameters.iter().map(|parameter| field(&parameter.name, &parameter.ty));
     let types: Vec<_> = operation.parameters.iter().map(|parameter| &parameter.ty).collect();
-    let local = |ty: &syn::Type| {
-        let private = private_at(start(ty));
-        quote_spanned!(start(ty)=> #private::Local::<#ty>::NEW)
-    };
-    let (locals, result) =
-        (tuple(&types.iter().map(|ty| local(ty)).collect::<Vec<_>>()), &operation.result);
-    let (arguments, result_local, direct_call) =
-        (tuple(&types), local(result), direct_call(operation));
+    let (arguments, result) = (tuple(&types), &operation.result);
+    let (evidence, direct_call) = (evidence(name, &types, result), direct_call(operation));
     let description = quote! {
         #(#conditions)*
-        const #signature: #private::Signature<#arguments, #result> = #private::signature(#locals, #result_local);
+        const #signature: #private::Signature<#arguments, #result> = #evidence;
         #(#conditions)*
         const #method: &'static #private::Method = &#private::Method {
             parameters: const { &[#(#parameters),*] },
@@ -134,6 +134,19 @@ pub fn method<'a>(
         body: quote!(#function #guard),
         description,
     }
+}
+
+/// The operation's `Signature`. A type that is not data gets its one error here.
+fn evidence(name: &Ident, parameters: &[&syn::Type], result: &syn::Type) -> TokenStream {
+    let private = private_at(name.span());
+    let local = |ty| quote_spanned!(name.span()=> #private::Local::<#ty>::NEW);
+    let arguments = tuple(&parameters.iter().copied().map(local).collect::<Vec<_>>());
+    let arguments = arguments.into_iter().map(|mut group| {
+        group.set_span(name.span());
+        group
+    });
+    let result = local(result);
+    quote_spanned!(name.span()=> #private::signature(#(#arguments)*, #result))
 }
 
 fn cannot_fail(result: &syn::Type) -> bool {
@@ -194,6 +207,7 @@ fn plain(operation: &Operation, mut body: syn::Block) -> Compiled {
     StripAtomic.visit_block_mut(&mut body);
     let (function, signature, leading) =
         (associated("body", name), associated("signature", name), leading_parameters(operation));
+    let allowances = operation.parameters.iter().map(|p| allow_unused(operation.guard_reads(p)));
     let (patterns, types) =
         (operation.parameters.iter().map(|p| &p.pat), operation.parameters.iter().map(|p| &p.ty));
     let names: Vec<_> =
@@ -206,7 +220,7 @@ fn plain(operation: &Operation, mut body: syn::Block) -> Compiled {
         function: quote! {
             #(#conditions)* #(#inner_attrs)*
             #[allow(non_snake_case, clippy::too_many_arguments, clippy::unused_self, clippy::needless_pass_by_value, clippy::unnecessary_wraps)]
-            fn #function(#leading #(#patterns: #types),*) #(-> #result)* #body
+            fn #function(#leading #(#allowances #patterns: #types),*) #(-> #result)* #body
         },
         step: quote!({
             let #arguments = Self::#signature.arguments(frame);
@@ -219,24 +233,16 @@ fn plain(operation: &Operation, mut body: syn::Block) -> Compiled {
 fn guard(operation: &Operation) -> Option<TokenStream> {
     let (private, Operation { conditions, name, .. }) = (private(), operation);
     let (guard, (receiver, _)) = operation.guard.as_ref().zip(operation.receiver)?;
-    let (function, signature, arguments) = (
-        associated("when", name),
-        associated("signature", name),
-        crate::names::hidden("arguments", name.span()),
-    );
+    let (function, signature, arguments) =
+        (associated("when", name), associated("signature", name), hidden("arguments", name.span()));
     let names: Vec<_> = (0..operation.parameters.len())
-        .map(|index| crate::names::hidden(&format!("argument_{index}"), name.span()))
+        .map(|index| hidden(&format!("argument_{index}"), name.span()))
         .collect();
-    let is_read = |pat: &syn::Pat| {
-        crate::names::count_idents(pat.to_token_stream(), &|ident| {
-            mentions(guard, &[&ident.to_string()])
-        }) > 0
-    };
     let copies = operation
         .parameters
         .iter()
         .zip(&names)
-        .filter(|(parameter, _)| is_read(&parameter.pat))
+        .filter(|(parameter, _)| operation.guard_reads(parameter))
         .map(|(parameter, name)| {
             let pat = &parameter.pat;
             quote!(let #pat = ::core::clone::Clone::clone(#name);)

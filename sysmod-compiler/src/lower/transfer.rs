@@ -82,12 +82,15 @@ pub(super) fn connect(graph: &Graph, liveness: &Liveness, unfinished: &TokenStre
         liveness.arms.values().flat_map(|arm| connector.redeclared(arm)).collect();
     connector.tied.extend(&redeclared);
     redeclared.iter().for_each(|id| _ = connector.witness(*id, &Path::new(), false));
+    let mut mentioned = liveness.arms.values().flat_map(|arm| &arm.facts.mentions);
+    let repeats_constants = mentioned.any(|id| liveness.locals[*id].constant.is_some());
     let dispatch = connector.dispatch(&stops);
     Machine {
         items: graph.hoisted.clone(),
-        redeclares: redeclared
-            .iter()
-            .any(|id| matches!(connector.origin(*id, &Path::new()), Origin::Local(_))),
+        redeclares: repeats_constants
+            || redeclared
+                .iter()
+                .any(|id| matches!(connector.origin(*id, &Path::new()), Origin::Local(_))),
         witnesses: connector.witnesses.into_values().collect(),
         stops,
         dispatch,

@@ -25,7 +25,7 @@ pub struct Local {
     pub previous: Scope,
     pub is_mut: bool,
     /// Its `let`, if that binds a string literal for good, and can be repeated in place of storing.
-    pub constant: Option<Stmt>,
+    pub constant: Option<TokenStream>,
     pub is_assigned: bool,
     /// The parts that may be moved out of it.
     pub moved: BTreeSet<Path>,
@@ -164,6 +164,27 @@ impl Walker {
             is_assigned: false,
             moved: BTreeSet::new(),
         });
+    }
+
+    /// Notes the locals that `pat` has just bound to string literals.
+    fn find_constants(&mut self, pat: &Pat, value: &Expr) {
+        match (pat, value) {
+            (Pat::Tuple(pats), Expr::Tuple(values)) if pats.elems.len() == values.elems.len() => {
+                pats.elems
+                    .iter()
+                    .zip(&values.elems)
+                    .for_each(|(pat, value)| self.find_constants(pat, value));
+            }
+            (Pat::Ident(name), Expr::Lit(literal))
+                if matches!(literal.lit, Lit::Str(_) | Lit::ByteStr(_))
+                    && name.mutability.is_none() =>
+            {
+                if let Some(id) = resolve(&self.locals, self.scope, &text(&name.ident)) {
+                    self.locals[id].constant = Some(quote::quote!(let #pat = #value;));
+                }
+            }
+            _ => {}
+        }
     }
 
     fn scoped(&mut self, visit: impl FnOnce(&mut Walker)) {
@@ -332,20 +353,11 @@ impl Visit<'_> for Walker {
                     && local.init.as_ref().is_none_or(|init| init.diverge.is_none()) =>
             {
                 self.declare(name);
-                let is_text = |init: &syn::LocalInit| matches!(&*init.expr, Expr::Lit(text) if matches!(text.lit, Lit::Str(_) | Lit::ByteStr(_)));
-                if let Some(declared) = self
-                    .locals
-                    .last_mut()
-                    .filter(|declared| !declared.is_mut && local.attrs.is_empty())
-                {
-                    declared.constant = local
-                        .init
-                        .as_ref()
-                        .is_some_and(is_text)
-                        .then(|| Stmt::Local(local.clone()));
-                }
             }
             other => self.visit_pat(other),
+        }
+        if let Some(init) = local.init.as_ref().filter(|_| local.attrs.is_empty()) {
+            self.find_constants(pat, &init.expr);
         }
     }
 

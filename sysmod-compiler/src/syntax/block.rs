@@ -12,6 +12,8 @@ pub struct Block {
     pub generics: Generics,
     pub class: Type,
     pub kind: BlockKind,
+    /// Whether this is a generator's block, beside the user's one where only one may be.
+    pub stubs: bool,
     pub operations: Vec<Operation>,
     /// Constants, and functions without `self`.
     pub others: Vec<ImplItem>,
@@ -19,7 +21,7 @@ pub struct Block {
 
 pub enum BlockKind {
     New,
-    Overrides { parent: Path, stubs: bool },
+    Overrides { parent: Path },
     Static,
 }
 
@@ -34,9 +36,7 @@ impl Block {
             .value("steps", "\"statement\"", errors)
             .and_then(|text| Steps::parse(&text, errors));
         let kind = match item.trait_ {
-            Some((parent, _)) if !is_static => {
-                BlockKind::Overrides { parent, stubs: options.flag("stubs", errors).is_some() }
-            }
+            Some((parent, _)) if !is_static => BlockKind::Overrides { parent },
             Some((parent, _)) => {
                 errors.on(parent, "static operations are not inherited; write `impl Class { .. }`");
                 BlockKind::Static
@@ -79,6 +79,7 @@ impl Block {
             generics: data::bounded(&generics),
             class: *item.self_ty,
             kind,
+            stubs: !is_static && options.flag("stubs", errors).is_some(),
             operations,
             others,
         }

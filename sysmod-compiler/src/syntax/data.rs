@@ -42,7 +42,9 @@ impl VisitMut for TypeChecker<'_> {
             }
             _ => return visit_mut::visit_type_mut(self, ty),
         };
-        *ty = Type::Verbatim(self.0.replace(&*ty, message));
+        // An error in place of a type counts as `()`. One inside a projection fits everywhere.
+        let error = self.0.replace(&*ty, message);
+        *ty = Type::Verbatim(quote::quote!(<[(); #error] as ::core::ops::Deref>::Target));
     }
 }
 

@@ -1,6 +1,7 @@
 //! One operation: its signature, its attributes and its body.
 
 use proc_macro2::{Ident, Span};
+use quote::ToTokens;
 use syn::parse::{Parse, ParseStream};
 use syn::{
     Attribute, Block, Expr, FnArg, ImplItem, LitStr, Meta, Pat, PatType, ReceiverKind, ReturnType,
@@ -10,7 +11,7 @@ use syn::{
 use super::data::check_type;
 use super::options::{choice, conditions, take_argument, take_attribute, take_marker};
 use crate::errors::Errors;
-use crate::names::{hidden, mentions, text};
+use crate::names::{count_idents, hidden, mentions, text};
 
 /// Where a step of an `async fn` ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -166,6 +167,13 @@ impl Operation {
         sig.inputs.into_iter().for_each(|input| operation.add_input(input, is_static, errors));
         operation.check_attributes(is_static, errors);
         operation
+    }
+
+    pub fn guard_reads(&self, parameter: &Parameter) -> bool {
+        let is_read = |name: &Ident| {
+            self.guard.as_ref().is_some_and(|guard| mentions(guard, &[&name.to_string()]))
+        };
+        count_idents(parameter.pat.to_token_stream(), &is_read) > 0
     }
 
     fn add_input(&mut self, input: FnArg, is_static: bool, errors: &mut Errors) {

@@ -82,25 +82,32 @@ impl<T> Local<T> {
     pub fn is(self, _local: &T) {}
 }
 
-/// A [`Local`], or a tuple of them, whose types are data.
-pub trait Held {
-    type Values: Data;
+/// A [`Local`], or a tuple of them.
+pub trait Typed {
+    type Values;
 }
 
-impl<T: Data> Held for Local<T> {
+/// The same, if the types are data. Apart from [`Typed`], an error points at the one that is not.
+pub trait Held: Typed<Values: Data> {}
+
+impl<T> Typed for Local<T> {
     type Values = T;
 }
 
+impl<T: Data> Held for Local<T> {}
+
 macro_rules! tuples {
     () => {
-        impl Held for () {
+        impl Typed for () {
             type Values = ();
         }
+        impl Held for () {}
     };
     ($first:ident $($rest:ident)*) => {
-        impl<$first: Held, $($rest: Held),*> Held for ($first, $($rest,)*) {
+        impl<$first: Typed, $($rest: Typed),*> Typed for ($first, $($rest,)*) {
             type Values = ($first::Values, $($rest::Values,)*);
         }
+        impl<$first: Held, $($rest: Held),*> Held for ($first, $($rest,)*) {}
         tuples!($($rest)*);
     };
 }

@@ -27,13 +27,13 @@ pub trait Overrides<Parent, const STUBS: bool> {
 }
 
 /// A block of new operations of a generic class, for `instance!` to list.
-pub trait Block<const KEY: u64> {
+pub trait Block<const KEY: u64, const STUBS: bool> {
     const METHODS: &'static [&'static Method];
 }
 
-pub struct Listing<C, const KEY: u64>(pub PhantomData<C>);
+pub struct Listing<C, const KEY: u64, const STUBS: bool>(pub PhantomData<C>);
 
-impl<C: Block<KEY>, const KEY: u64> Listing<C, KEY> {
+impl<C: Block<KEY, STUBS>, const KEY: u64, const STUBS: bool> Listing<C, KEY, STUBS> {
     pub fn operations_in_one_block(self) -> &'static [&'static Method] {
         C::METHODS
     }
@@ -45,7 +45,7 @@ pub trait NoBlock: Sized {
     }
 }
 
-impl<C> NoBlock for Listing<C, 0> {}
+impl<C, const STUBS: bool> NoBlock for Listing<C, 0, STUBS> {}
 
 #[diagnostic::on_unimplemented(
     message = "`{Parent}` is not a direct parent or interface of `{Self}`",
@@ -151,8 +151,8 @@ pub const fn check_not_inherited(class: &ClassInfo, attribute: &str) {
     }
 }
 
-/// The answer of a class's operations when asked for a name that `Owner` declares.
-pub struct Declared<Owner, Parameters, R>(pub PhantomData<fn() -> (Owner, Parameters, R)>);
+/// The answer of a class's operations when asked for a name that one of them has.
+pub struct Declared<Parameters, R, const ARITY: usize>(pub PhantomData<fn() -> (Parameters, R)>);
 
 /// Their answer for any other name.
 pub struct Undeclared;
@@ -174,27 +174,20 @@ pub fn check_new(_: impl IsNew) {}
     label = "it overrides nothing",
     note = "check the name and the parameters; a new operation goes in `#[sysmod::class] impl Class {{ .. }}`"
 )]
-pub trait IsInherited<Shape> {
+pub trait IsInherited<const ARITY: usize> {
+    /// A list `(A, (B, ()))` of [`Local`]s.
     type Parameters;
     type Result;
 }
 
-/// Parameters are a list `(A, (B, ()))` of [`Local`]s, whose shape has `()` for each.
-pub trait HasShape<Shape> {}
-
-impl HasShape<()> for () {}
-
-impl<T, Rest: HasShape<Shape>, Shape> HasShape<((), Shape)> for (T, Rest) {}
-
 #[diagnostic::do_not_recommend]
-impl<Owner, P: HasShape<Shape>, R, Shape> IsInherited<Shape> for Declared<Owner, P, R> {
+impl<P, R, const ARITY: usize> IsInherited<ARITY> for Declared<P, R, ARITY> {
     type Parameters = P;
     type Result = R;
 }
 
-pub fn overridden<Shape, D: IsInherited<Shape>>(
+pub fn overridden<const ARITY: usize, D: IsInherited<ARITY>>(
     _: D,
-    _: Shape,
 ) -> (D::Parameters, Local<D::Result>) {
     unreachable!("this is only type-checked")
 }

@@ -17,7 +17,7 @@ pub enum Declaration {
     Class(&'static ClassInfo),
     Methods(&'static [&'static Method]),
     /// An instance of a generic class, with its new operations.
-    Instance(&'static ClassInfo, fn() -> &'static [&'static Method]),
+    Instance(&'static ClassInfo, fn() -> [&'static [&'static Method]; 2]),
     Association(&'static AssociationInfo),
     Statics(&'static StaticsInfo),
     Scheduler(&'static SchedulerInfo),
@@ -51,7 +51,7 @@ pub static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
             Declaration::Methods(methods) => methods.iter().for_each(|m| registry.add_method(m)),
             Declaration::Instance(class, methods) => {
                 registry.add_class(class);
-                methods().iter().for_each(|method| registry.add_method(method));
+                methods().into_iter().flatten().for_each(|method| registry.add_method(method));
             }
             Declaration::Association(association) => registry.associations.push(association),
             Declaration::Statics(statics) => registry.statics.push(statics),

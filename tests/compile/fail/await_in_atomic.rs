@@ -1,0 +1,20 @@
+#[sysmod::class]
+pub struct Shop {
+    items: Vec<String>,
+}
+
+#[sysmod::class(steps = "statement")]
+impl Shop {
+    pub fn get(&self) -> u8 {
+        1
+    }
+
+    pub async fn run(&mut self) {
+        #[atomic]
+        {
+            self.get().await;
+        }
+    }
+}
+
+fn main() {}

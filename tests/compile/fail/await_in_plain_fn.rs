@@ -1,0 +1,18 @@
+#[sysmod::class]
+pub struct Shop {
+    items: Vec<String>,
+}
+
+#[sysmod::class]
+impl Shop {
+    pub fn get(&self) -> u8 {
+        1
+    }
+
+    pub fn run(&mut self) {
+        let n = self.get().await;
+        println!("{}", n + 1);
+    }
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[sysmod::class]
+pub struct Shop {
+    name: &'static str,
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[sysmod::class]
+pub enum Shop {
+    Open,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[sysmod::class]
+pub struct Item;
+
+#[sysmod::class(implements(Item))]
+pub struct Book;
+
+fn main() {}

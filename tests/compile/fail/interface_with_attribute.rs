@@ -1,0 +1,6 @@
+#[sysmod::class(interface)]
+pub struct Priced {
+    price: u32,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[sysmod::value]
+pub struct Cart {
+    #[serde(skip)]
+    total: u32,
+}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[sysmod::class]
+pub struct Shop(u8);
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[sysmod::class(abstrakt)]
+pub struct Shop;
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[sysmod::profile(preset = "agents", no_threads)]
+pub struct Rules;
+
+fn main() {}

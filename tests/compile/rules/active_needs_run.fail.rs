@@ -1,0 +1,9 @@
+#[sysmod::class(active)]
+pub struct Pump;
+
+#[sysmod::class]
+impl Pump {
+    pub async fn start(&self) {}
+}
+
+fn main() {}

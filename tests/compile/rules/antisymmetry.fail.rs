@@ -1,0 +1,7 @@
+#[sysmod::class(interface)]
+pub struct Node;
+
+#[sysmod::class(interface, implements(Leaf))]
+pub struct Leaf;
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[sysmod::class(interface)]
+pub struct Node;
+
+#[sysmod::class(interface, implements(Node))]
+pub struct Leaf;
+
+fn main() {}

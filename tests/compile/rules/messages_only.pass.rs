@@ -1,0 +1,19 @@
+use sysmod::prelude::*;
+
+#[sysmod::profile(preset = "actors")]
+pub struct Rules;
+
+#[sysmod::class(profile = Rules)]
+pub struct Node;
+
+#[sysmod::class]
+impl Node {
+    pub fn ping(&self) {}
+
+    pub async fn work(&self, cx: &mut Cx<Self>, other: Ref<Node>) {
+        self.ping().await;
+        cx.send(other.ping());
+    }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+#[sysmod::profile(no_locations)]
+pub struct Rules;
+
+#[sysmod::class(profile = Rules)]
+pub struct Node {
+    count: u32,
+}
+
+fn main() {}

@@ -1,0 +1,17 @@
+use sysmod::prelude::*;
+
+#[sysmod::profile(no_many_to_many)]
+pub struct Rules;
+
+#[sysmod::class(profile = Rules)]
+pub struct Node;
+
+#[sysmod::association]
+pub struct Edge {
+    #[end("*")]
+    from: Ref<Node>,
+    #[end("0..1")]
+    to: Ref<Node>,
+}
+
+fn main() {}

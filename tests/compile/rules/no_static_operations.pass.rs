@@ -1,0 +1,12 @@
+#[sysmod::profile(no_locations)]
+pub struct Rules;
+
+#[sysmod::class(profile = Rules)]
+pub struct Node;
+
+#[sysmod::statics]
+impl Node {
+    pub fn reset() {}
+}
+
+fn main() {}

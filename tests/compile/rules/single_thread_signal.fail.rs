@@ -1,0 +1,18 @@
+use sysmod::prelude::*;
+
+#[sysmod::profile(single_thread)]
+pub struct Rules;
+
+#[sysmod::class(profile = Rules)]
+pub struct Node;
+
+#[sysmod::class]
+impl Node {
+    pub fn ping(&self) {}
+
+    pub async fn work(&self, cx: &mut Cx<Self>, other: Ref<Node>) {
+        cx.send(other.ping());
+    }
+}
+
+fn main() {}

@@ -1,0 +1,15 @@
+#[sysmod::class(abstract)]
+pub struct Animal;
+
+#[sysmod::class]
+impl Animal {
+    pub fn eat(&self);
+}
+
+#[sysmod::class]
+pub struct Cat {
+    #[extends]
+    animal: Animal,
+}
+
+fn main() {}

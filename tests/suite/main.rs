@@ -1,0 +1,33 @@
+//! The tests of the macros and the runtime, in one binary.
+
+mod associations;
+mod concurrency;
+mod differential;
+mod faults;
+mod generator;
+mod inheritance;
+mod lowering;
+mod profiles;
+mod programs;
+mod report;
+mod scheduling;
+mod snapshots;
+mod time;
+mod values;
+
+use sysmod::{Error, Fault};
+
+/// The fault that `result` has to be.
+#[track_caller]
+fn fault<T: std::fmt::Debug>(result: sysmod::Result<T>) -> Fault {
+    match result {
+        Err(Error::Fault(fault)) => fault,
+        other => panic!("expected a fault, got {other:?}"),
+    }
+}
+
+fn saved(sys: &sysmod::System) -> String {
+    let mut bytes = Vec::new();
+    sys.save(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}

@@ -32,6 +32,9 @@
 
 #[cfg(feature = "console")]
 pub use sysmod_console as console;
+#[cfg(doctest)]
+mod manual;
+
 /// Declares an association: a struct whose values are its links. See `docs/associations.md`.
 ///
 /// ```

@@ -118,11 +118,10 @@ fn agrees_with_tuples<E: Edge>(realisation: &str) {
             let (from, to) = (nodes[rng.usize(..5)], nodes[rng.usize(..5)]);
             match rng.u8(..12) {
                 0..7 => {
-                    let count = |test: &dyn Fn(&&(Ref<Node>, Ref<Node>)) -> bool| {
-                        tuples.iter().filter(test).count()
-                    };
+                    let sources = tuples.iter().filter(|tuple| tuple.1 == to).count();
+                    let destinations = tuples.iter().filter(|tuple| tuple.0 == from).count();
                     let is_new = !tuples.contains(&(from, to));
-                    let fits = !is_new || count(&|t| t.0 == from) < 2 && count(&|t| t.1 == to) < 3;
+                    let fits = !is_new || destinations < 2 && sources < 3;
                     assert_eq!(sys.link(E::new(from, to)).is_ok(), fits);
                     tuples.extend((is_new && fits).then_some((from, to)));
                 }

@@ -1,0 +1,19 @@
+//! The manual's pages, so that their examples run as tests.
+
+macro_rules! pages {
+    ($($page:ident)*) => {$(
+        #[doc = include_str!(concat!("../docs/", stringify!($page), ".md"))]
+        mod $page {}
+    )*};
+}
+
+pages! {
+    associations
+    classes
+    concurrency
+    profiles
+    scheduling
+}
+
+#[doc = include_str!("../README.md")]
+mod readme {}

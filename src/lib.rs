@@ -27,7 +27,7 @@
 //! let mut sys = System::new();
 //! let [a, b] = [1, 10].map(|count| sys.create(Counter { count }));
 //! assert_eq!(sys.call(a.add_to_both(b, 2))?, 15);
-//! # sysmod::Result::Ok(())
+//! # Ok::<(), sysmod::Error>(())
 //! ```
 
 #[cfg(feature = "console")]
@@ -58,7 +58,7 @@ mod manual;
 /// sys.link(Roster { team, players: player })?;
 /// assert_eq!(Roster::players(&sys, team), [player]);
 /// assert_eq!(Roster::team(&sys, player), Some(team));
-/// # sysmod::Result::Ok(())
+/// # Ok::<(), sysmod::Error>(())
 /// ```
 pub use sysmod_macros::association;
 /// Declares a class on a struct, and its operations on an `impl` block. See `docs/classes.md`.
@@ -122,7 +122,7 @@ pub use sysmod_macros::scheduler;
 /// }
 ///
 /// assert_eq!(System::new().call(Ticket::next_number())?, 1);
-/// # sysmod::Result::Ok(())
+/// # Ok::<(), sysmod::Error>(())
 /// ```
 pub use sysmod_macros::statics;
 /// Marks a function `fn(&mut System)` that gives the command line its initial objects.

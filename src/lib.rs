@@ -98,6 +98,37 @@ pub use sysmod_macros::profile;
 /// let sys = sysmod::System::with_scheduler(NewestFirst);
 /// ```
 pub use sysmod_macros::scheduler;
+/// Gives a class a statechart, whose events become its operations. See `docs/statecharts.md`.
+///
+/// ```
+/// use sysmod::prelude::*;
+///
+/// #[sysmod::class]
+/// #[derive(Default)]
+/// pub struct Turnstile {
+///     chart: Chart<Self>,
+///     takings: u32,
+/// }
+///
+/// sysmod::statechart! {
+///     impl Turnstile {
+///         event coin(cents: u32), push;
+///         state Locked;
+///         state Open;
+///
+///         [*] -> Locked;
+///         Locked -> Open: coin [cents >= 50] / self.takings += cents;
+///         Open -> Locked: push, after(10s);
+///     }
+/// }
+///
+/// let mut sys = System::new();
+/// let gate = sys.create(Turnstile::default());
+/// sys.call(gate.coin(50))?;
+/// assert!(sys.get(gate).chart.is_in(TurnstileState::Open));
+/// # sysmod::Result::Ok(())
+/// ```
+pub use sysmod_macros::statechart;
 /// Declares static attributes on a struct with a `Default`, and static operations on an `impl` block.
 ///
 /// ```
@@ -132,15 +163,15 @@ pub use sysmod_macros::value;
 #[doc(hidden)]
 pub use sysmod_runtime::generated as __private;
 pub use sysmod_runtime::{
-    Association, Call, Class, Concrete, Cx, Data, Deadlock, Error, Fault, FaultKind, Id, IdKind,
-    Limits, Loc, Navigate, Network, Oid, ParseIdError, Periodic, Ref, Region, Result, Shared, Site,
-    StaticAttributes, Statics, Suspend, System, Thread, ThreadId, Timer, Waiting, component,
-    conformance, inspect, profile, reflect, schedule, trace,
+    Association, Call, Chart, Class, Concrete, Cx, Data, Deadlock, Drive, Error, Fault, FaultKind,
+    Id, IdKind, Limits, Loc, Navigate, Network, Oid, ParseIdError, Periodic, Ref, Region, Result,
+    Shared, Site, Statechart, StaticAttributes, Statics, Suspend, System, Thread, ThreadId, Timer,
+    Waiting, chart, component, conformance, inspect, profile, reflect, schedule, trace,
 };
 
 /// What nearly every file with classes needs.
 pub mod prelude {
-    pub use crate::{Call, Cx, Data, Ref, System, Thread};
+    pub use crate::{Call, Chart, Cx, Data, Drive, Ref, System, Thread};
 }
 
 /// Makes instances of generic classes known by name, for snapshots, traces and the console.

@@ -35,6 +35,10 @@ impl Errors {
         result.map_err(|error| self.push(error)).ok()
     }
 
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn finish(self) -> syn::Result<()> {
         let combined = self.0.into_iter().reduce(|mut all, next| {
             all.combine(next);

@@ -21,6 +21,14 @@ fn expand_items(items: Vec<Item>, errors: &mut Errors) -> Vec<Item> {
         if let Item::Mod(syn::ItemMod { content: Some((_, inner)), .. }) = &mut item {
             *inner = expand_items(std::mem::take(inner), errors);
         }
+        if let Item::Macro(item) = &item
+            && crate::chart::is_statechart(&item.mac)
+        {
+            let code = crate::chart::expand(item.mac.tokens.clone(), errors);
+            expanded
+                .extend(errors.ok(syn::parse2::<File>(code)).into_iter().flat_map(|it| it.items));
+            continue;
+        }
         match take_attribute(&mut item) {
             Some((attribute, options)) => {
                 let code = attribute.expand_item(options, item, errors);

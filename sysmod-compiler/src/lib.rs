@@ -4,6 +4,7 @@
 //! not for direct use, and is pinned to the version of the runtime that it emits code for.
 
 mod body;
+mod chart;
 mod emit;
 mod errors;
 mod file;
@@ -17,6 +18,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::Item;
 
+pub use crate::chart::outline::{self, statecharts};
+pub use crate::chart::{event_variant, statechart};
 use crate::errors::Errors;
 pub use crate::file::expand_file;
 use crate::syntax::options::Options;

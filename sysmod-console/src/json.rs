@@ -1,7 +1,7 @@
 //! The line that `--json` prints after each command.
 
 use sysmod_runtime::inspect::{Object, Record, Value};
-use sysmod_runtime::{Id, Oid, System};
+use sysmod_runtime::{Id, Oid, System, chart};
 
 use crate::output::Said;
 use crate::text;
@@ -34,8 +34,8 @@ fn named(system: &System, value: Value) -> Value {
 }
 
 /// The innermost active states of an object's statechart. An object without one has none.
-pub fn active_states(_: &System, _: &Object) -> Vec<String> {
-    Vec::new()
+pub fn active_states(object: &Object) -> Vec<String> {
+    chart::active_states(&object.attributes).into_iter().flatten().map(str::to_owned).collect()
 }
 
 pub fn line(system: &System, said: Said, result: Option<Value>, paused: bool) -> String {
@@ -44,7 +44,7 @@ pub fn line(system: &System, said: Said, result: Option<Value>, paused: bool) ->
         Value::Record(record([
             ("name", name(system, object.id.into())),
             ("class", Value::Text(object.class.clone())),
-            ("active", texts(active_states(system, &object))),
+            ("active", texts(active_states(&object))),
             ("id", Value::Text(object.id.to_string())),
             ("attributes", named(system, Value::Record(object.attributes))),
         ]))

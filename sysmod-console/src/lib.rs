@@ -3,6 +3,7 @@
 //! It reads one command a line, and lets the system come to rest after each.
 
 mod breakpoint;
+mod charts;
 mod commands;
 mod complete;
 mod convert;

@@ -63,11 +63,13 @@ pub fn association(name: &str) -> Result<&'static AssociationInfo> {
     })
 }
 
-/// The operations that a user can call, by name. Accessors of locations are the runtime's own.
+/// The operations that a user can call, by name. Accessors of locations, and a statechart's
+/// helpers, are the runtime's own.
 pub fn operations(layout: &Layout) -> Vec<&'static Method> {
     let mut operations = layout.operations.clone();
     operations.retain(|method| {
         (method.class)().accessors.iter().all(|accessor| accessor.name != method.name)
+            && !(layout.chart.is_some() && method.name.starts_with("__"))
     });
     operations.sort_by_key(|method| method.name);
     operations

@@ -17,7 +17,7 @@ use crate::options::{Options, USAGE};
 use crate::output::{Output, Said};
 use crate::problem::{Problem, Result, Severity};
 use crate::timeline::Timeline;
-use crate::{commands, json};
+use crate::{charts, commands, json};
 
 /// What the present command has done so far.
 #[derive(Default)]
@@ -43,6 +43,7 @@ pub struct Session<'a> {
     pub unmet: BTreeSet<String>,
     stuck: Option<Deadlock>,
     trace: Option<TraceFile>,
+    states: charts::Shown,
 }
 
 fn initial_system(options: &Options) -> Result<System> {
@@ -99,6 +100,7 @@ impl<'a> Session<'a> {
             has_quit: false,
             unmet: BTreeSet::new(),
             stuck: None,
+            states: charts::Shown::default(),
             trace,
         };
         session.adopt_system();
@@ -169,6 +171,10 @@ impl<'a> Session<'a> {
             self.run_to_rest();
         }
         self.collect_results();
+        if self.output.said.is_none() {
+            let news = self.states.news(&self.timeline.world().system);
+            news.into_iter().for_each(|line| self.output.say(line));
+        }
         if let Some(thread) = self.turn.call.filter(|thread| self.system().is_running(*thread)) {
             self.output.say(format_args!("{thread} has not returned yet"));
         }

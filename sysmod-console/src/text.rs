@@ -97,6 +97,8 @@ pub fn step(system: &System, step: &Step) -> String {
             Action::SetTimer(timer) => {
                 format!("at {}ms {}", timer.due, event(system, &timer.event))
             }
+            Action::Transition(transition) => format!("take {transition}"),
+            Action::Log(text) => format!("log {text}"),
             Action::Lose(lost) | Action::Drop(lost) => format!("lose {}", event(system, lost)),
             _ => return None,
         })

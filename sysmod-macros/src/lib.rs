@@ -23,3 +23,8 @@ attributes! {
     system => System,
     value => Value,
 }
+
+#[proc_macro]
+pub fn statechart(input: TokenStream) -> TokenStream {
+    sysmod_compiler::statechart(input.into()).into()
+}

@@ -42,7 +42,7 @@ impl<'a> Context<'a> {
 /// An action that has no meaning, such as a signal to Nil, ends the step with a
 /// [`Fault`](crate::Fault). Signals, threads and timers go out when the step ends.
 pub struct Cx<'a, C> {
-    system: &'a mut System,
+    pub(crate) system: &'a mut System,
     this: Oid,
     thread: ThreadId,
     class: PhantomData<fn() -> C>,
@@ -195,7 +195,7 @@ impl<C: Class> Cx<'_, C> {
     }
 
     #[track_caller]
-    fn start(&mut self, mut call: Message, keep: Keep) -> ThreadId {
+    pub(crate) fn start(&mut self, mut call: Message, keep: Keep) -> ThreadId {
         self.system.permit(Rule::SingleThread, "a new thread").or_raise();
         self.system.permit(Rule::MessagesOnly, "a new thread").or_raise();
         self.system.bind_call(self.this, &mut call, None).or_raise();
@@ -227,6 +227,11 @@ impl<C: Class> Cx<'_, C> {
                 format!("a choice has at most {MAX_OPTIONS} options"),
             )),
         }
+    }
+
+    /// Writes a line to the trace, if there is one.
+    pub fn log(&mut self, text: impl fmt::Display) {
+        self.system.note(|_| Some(Action::Log(text.to_string())));
     }
 
     /// Ends the step, so that other threads can move.

@@ -24,6 +24,7 @@ mod unwind;
 mod value;
 mod wait;
 
+pub mod chart;
 pub mod component;
 pub mod conformance;
 #[doc(hidden)]
@@ -36,6 +37,7 @@ pub mod schedule;
 pub mod trace;
 
 pub use crate::call::Call;
+pub use crate::chart::{Chart, Drive, Statechart};
 pub use crate::class::{Association, Class, Concrete};
 pub use crate::cx::Cx;
 pub use crate::data::Data;

@@ -31,6 +31,7 @@ impl Class for Statics {
         run: None,
         buffer: None,
         default: || None,
+        chart: None,
         breaks: Rules::NONE,
         identity: Identity::of::<Statics>(),
     };

@@ -110,13 +110,14 @@ fn info(class: &Class, breaks: &Rules) -> TokenStream {
             run: #run,
             buffer: #buffer,
             default: #private::Probe::<Self>::DEFAULT,
+            chart: #private::Probe::<Self>::CHART,
             breaks: #breaks,
             identity: #private::Identity::of::<Self>(),
         }
     })
 }
 
-pub(super) fn optional(value: Option<impl quote::ToTokens>) -> TokenStream {
+pub fn optional(value: Option<impl quote::ToTokens>) -> TokenStream {
     value.map_or(
         quote!(::core::option::Option::None),
         |value| quote!(::core::option::Option::Some(#value)),

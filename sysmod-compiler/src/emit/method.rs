@@ -100,6 +100,7 @@ pub fn method<'a>(
     fields.extend(operation.priority.iter().map(|priority| quote!(priority: #priority,)));
     fields.extend(operation.cost.iter().map(|cost| quote!(cost: #cost,)));
     fields.extend(operation.synchronized.then(|| quote!(synchronized: true,)));
+    findings.breaks.extend(&operation.breaks);
     let breaks = rules::constant(&findings.breaks);
     let title = match block.kind {
         BlockKind::Static => format!(

@@ -13,7 +13,7 @@ use quote::quote;
 
 pub use self::association::association;
 pub use self::block::block;
-pub use self::class::class;
+pub use self::class::{class, optional};
 pub use self::data::{scheduler, statics, system, value};
 pub use self::profile::profile;
 use crate::names::private;

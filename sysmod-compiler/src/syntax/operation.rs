@@ -82,6 +82,8 @@ pub struct Operation {
     pub synchronized: bool,
     pub priority: Option<Expr>,
     pub cost: Option<Expr>,
+    /// The rules that it breaks outside its own text.
+    pub breaks: crate::rules::Rules,
 }
 
 pub struct Parameter {
@@ -162,6 +164,7 @@ impl Operation {
             synchronized,
             priority,
             cost,
+            breaks: crate::rules::Rules::new(),
         };
         check_type(&mut operation.result, errors);
         sig.inputs.into_iter().for_each(|input| operation.add_input(input, is_static, errors));

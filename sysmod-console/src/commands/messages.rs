@@ -9,7 +9,7 @@ use crate::problem::{Problem, Result};
 use crate::session::Session;
 use crate::syntax::Words;
 use crate::timeline::Awaited;
-use crate::{lookup, text};
+use crate::{charts, lookup, text};
 
 struct Message {
     receiver: Oid,
@@ -92,7 +92,9 @@ pub fn send(session: &mut Session<'_>, words: &mut Words<'_>) -> Result {
     let system = session.system();
     let mut ahead = *words;
     let messages = match target(system, &mut ahead) {
+        _ if let Some(messages) = chart_event(system, *words, false) => messages,
         Ok(target) => vec![Message::new(system, target, ahead)?],
+        Err(_) if let Some(messages) = chart_event(system, *words, true) => messages,
         Err(problem) => match bare_event(system, *words) {
             Some(messages) => messages?,
             None => return Err(unknown_event(system, *words).unwrap_or(problem)),
@@ -122,6 +124,25 @@ fn bare_event(system: &System, mut words: Words<'_>) -> Option<Result<Vec<Messag
         Some(Message::new(system, (object, methods[index]), words))
     });
     Some(messages.collect::<Result<Vec<_>>>()).filter(|all| !all.as_ref().is_ok_and(Vec::is_empty))
+}
+
+/// An event in the words of a diagram goes to the statecharts, and to whoever else knows it.
+fn chart_event(system: &System, words: Words<'_>, is_open: bool) -> Option<Vec<Message>> {
+    let charts = charts::receivers(system, { words }.rest(), is_open);
+    let others = (!charts.is_empty()).then(|| bare_event(system, words))?;
+    let mut others = others.and_then(Result::ok).unwrap_or_default();
+    // An operation that is spelled like an SCXML event is another event.
+    let is_event = |other: &Message| {
+        let chart = lookup::layout(system, other.receiver).ok().and_then(|layout| layout.chart);
+        chart.is_some_and(|it| it.events.iter().any(|event| event.operation == other.method.name))
+    };
+    others.retain(|it| !is_event(it) || charts.iter().all(|(object, _)| *object != it.receiver));
+    let events = charts.into_iter().map(|(receiver, method)| Message {
+        receiver,
+        method,
+        arguments: Vec::new(),
+    });
+    Some(events.chain(others).collect())
 }
 
 /// The problem with a `send` that names no receiver and no known event.

@@ -39,7 +39,7 @@ fn stores(system: &System, only: Option<Oid>) -> Vec<String> {
     let (data, events) = (system.data_store(), system.event_store());
     let mut lines = Vec::new();
     for object in data.objects.iter().filter(|object| is_shown(object.id)) {
-        let active = json::active_states(system, object);
+        let active = json::active_states(object);
         let active =
             if active.is_empty() { String::new() } else { format!(" in {}", text::list(active)) };
         lines.push(text::object(system, object) + &active);

@@ -74,6 +74,7 @@ impl<'a> Expected<'a> {
 
     pub fn act(&mut self, action: &Action) -> Verdict {
         match action {
+            Action::Transition(_) | Action::Conflict(_) | Action::Log(_) => {}
             Action::Create(object) => {
                 let oid = object.id;
                 let is_taken = self.objects.insert(oid, object.clone()).is_some();

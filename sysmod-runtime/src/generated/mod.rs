@@ -30,6 +30,12 @@ pub use crate::{
     Statics,
 };
 
+pub mod chart {
+    pub use crate::chart::info::*;
+    pub use crate::chart::run::*;
+    pub use crate::chart::{Drive, Statechart};
+}
+
 /// Enters a variant of [`Declaration`] in the program's registry.
 #[doc(hidden)]
 #[macro_export]

@@ -96,7 +96,12 @@ impl<C: Default + Data> Probe<C> {
     pub const DEFAULT: fn() -> Option<Value> = || Value::of(&C::default()).ok();
 }
 
+impl<C: crate::Statechart> Probe<C> {
+    pub const CHART: Option<&'static super::chart::ChartInfo> = Some(C::CHART);
+}
+
 pub trait Absent {
+    const CHART: Option<&'static super::chart::ChartInfo> = None;
     const ABSTRACTS: &'static [&'static Method] = &[];
     const OVERRIDES: &'static [&'static Method] = &[];
     const DEFAULT: fn() -> Option<Value> = || None;

@@ -37,6 +37,7 @@ pub struct ClassInfo {
     /// How many signals an object's buffer holds.
     pub buffer: Option<u32>,
     pub default: fn() -> Option<Value>,
+    pub chart: Option<&'static crate::chart::info::ChartInfo>,
     pub breaks: Rules,
     pub identity: Identity,
 }

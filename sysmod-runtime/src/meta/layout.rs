@@ -26,6 +26,8 @@ pub struct Layout {
     pub ends: Vec<(&'static AssociationInfo, usize)>,
     /// Why the class can have no objects.
     pub defect: Option<String>,
+    /// Its statechart, which may be inherited.
+    pub chart: Option<&'static crate::chart::info::ChartInfo>,
     pub(crate) buffer: Option<u32>,
     pub(crate) run: Option<&'static Method>,
     pub(crate) breaks: Rules,
@@ -60,6 +62,7 @@ impl Layout {
             operations: Vec::new(),
             ends: Vec::new(),
             defect: None,
+            chart: None,
             buffer: None,
             run: None,
             breaks: Rules::NONE,
@@ -67,6 +70,10 @@ impl Layout {
             is_watched: false,
         };
         layout.add_ancestor(class, &mut Vec::new());
+        // A statechart starts with its object, where the profile allows a thread for that.
+        if !class.identity.rules.contains(crate::profile::Rule::SingleThread) {
+            layout.run = layout.run.or(layout.chart.map(|chart| (chart.start)()));
+        }
         layout.bind_operations();
         layout.check_attributes();
         for association in &REGISTRY.associations {
@@ -91,6 +98,7 @@ impl Layout {
             self.add_ancestor(parent.class, path);
             path.pop();
         }
+        self.chart = class.chart.or(self.chart);
         self.buffer = class.buffer.or(self.buffer);
         self.run = class.run.map(|run| run()).or(self.run);
         self.breaks = self.breaks.union(class.breaks);

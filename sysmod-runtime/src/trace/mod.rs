@@ -280,4 +280,10 @@ pub enum Action {
     Lose(Event),
     /// The network made a second copy of a signal.
     Duplicate(Event),
+    /// A statechart took the transition of this name.
+    Transition(String),
+    /// These transitions of a statechart were enabled at once, and a free choice took one.
+    Conflict(Vec<String>),
+    /// [`Cx::log`](crate::Cx::log).
+    Log(String),
 }

@@ -250,3 +250,16 @@ fn a_submachine_is_found_among_namesakes() {
     };
     assert_eq!([inner_state(0), inner_state(2)], ["Busy", "Loud"]);
 }
+
+#[test]
+fn only_points_stand_on_a_border() {
+    let (name, xmi) = SAMPLES.into_iter().find(|(name, _)| *name == "player.uml").unwrap();
+    for kind in ["", r#"xmi:type="uml:State""#] {
+        let read = text(name, &xmi.replace(r#"kind="entryPoint""#, kind));
+        assert_eq!(
+            read.findings,
+            ["warning player.uml:24 this stands on a border, so it is read as an entry point"]
+        );
+        assert_eq!(state(&read.model.machines[1], "resume").kind, VertexKind::EntryPoint);
+    }
+}

@@ -137,9 +137,13 @@ impl<'a> Reader<'a, '_> {
         mut container: Container,
         depth: usize,
     ) -> Option<()> {
-        let kind = kind_of(element);
+        let mut kind = kind_of(element);
         if matches!(kind, VertexKind::EntryPoint | VertexKind::ExitPoint) {
             container.region = None;
+        } else if container.region.is_none() {
+            self.report
+                .warn(element.span(), "this stands on a border, so it is read as an entry point");
+            kind = VertexKind::EntryPoint;
         }
         let is_point_reference = element.kind() == "ConnectionPointReference";
         let point = ["entry", "exit"]

@@ -35,6 +35,8 @@ pub use sysmod_console as console;
 #[cfg(doctest)]
 mod manual;
 
+#[doc(inline)]
+pub use sysmod_explore as explore;
 /// Declares an association: a struct whose values are its links. See `docs/associations.md`.
 ///
 /// ```
@@ -171,6 +173,7 @@ pub use sysmod_runtime::{
 
 /// What nearly every file with classes needs.
 pub mod prelude {
+    pub use crate::explore::Explore as _;
     pub use crate::{Call, Chart, Cx, Data, Drive, Ref, System, Thread};
 }
 

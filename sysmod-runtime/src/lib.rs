@@ -31,6 +31,9 @@ pub mod conformance;
 #[allow(missing_docs)]
 pub mod generated;
 pub mod inspect;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod parts;
 pub mod profile;
 pub mod reflect;
 pub mod schedule;

@@ -87,6 +87,8 @@ impl Monitor {
             Entry::Work(thread) => time::check_work(&before, *thread, &after),
             Entry::Time(tick) => time::check_tick(&before, *tick, &after),
             Entry::Due { effects, .. } => time::check_due(&before, effects, &after),
+            // The report has no transition for a mishap, so only the state after it is checked.
+            Entry::Disturbance(_) | Entry::Loop => Ok(()),
         }
     }
 

@@ -48,6 +48,7 @@ pub struct Identity {
     pub rules: Rules,
     type_name: fn() -> &'static str,
     pub(crate) decode: fn(&Value) -> Result<Attributes, ValueError>,
+    pub(crate) debug: fn(&Attributes) -> String,
 }
 
 impl Identity {
@@ -57,6 +58,9 @@ impl Identity {
             rules: <C::Profile as Profile>::RULES,
             type_name: type_name::<C>,
             decode: |value| value.to::<C>().map(Attributes::new),
+            debug: |object| {
+                object.as_any().downcast_ref::<C>().map(|c| format!("{c:?}")).unwrap_or_default()
+            },
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The system: its state (Def. 5.1.1), and everything that changes it.
 
 mod deliver;
+mod disturb;
 mod drive;
 mod dynamic;
 mod lifetime;
@@ -22,7 +23,7 @@ use std::fmt::{self, Debug};
 pub(crate) use self::deliver::Output;
 pub(crate) use self::dynamic::typed_link;
 pub(crate) use self::link::check_upper_bounds;
-use self::lock::Lock;
+pub(crate) use self::lock::Lock;
 pub use self::navigate::{Model, Navigate};
 pub(crate) use self::policy::Policy;
 pub use self::policy::{Limits, Network};

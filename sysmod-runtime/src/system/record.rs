@@ -158,7 +158,7 @@ impl System {
         self.recorder.0 = Some(recording);
     }
 
-    fn take_effects(&mut self, fault: Option<&Fault>) -> Effects {
+    pub(crate) fn take_effects(&mut self, fault: Option<&Fault>) -> Effects {
         let effects = self.recorder.0.as_mut().map(|recording| mem::take(&mut recording.effects));
         Effects {
             fault: fault.map(|fault| fault.message().to_owned()),

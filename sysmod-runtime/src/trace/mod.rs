@@ -96,6 +96,40 @@ pub enum Entry {
         #[serde(flatten)]
         effects: Effects,
     },
+    /// A search let something go wrong.
+    Disturbance(Box<Disturbance>),
+    /// The entries after this one lead back to this state, and so can repeat for ever.
+    Loop,
+}
+
+/// A mishap that a search can add to a run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Disturbance {
+    /// A signal vanished from its receiver's buffer.
+    Lose(Queued),
+    /// A signal got a copy, next to it.
+    Duplicate(Queued),
+    /// A signal passed the earlier ones of its sender.
+    Overtake(Queued),
+    /// An object lost its buffer, its timers and the threads inside it, and began again.
+    Crash {
+        /// The object.
+        object: Oid,
+        /// The attributes that did not survive, with their values afterwards.
+        #[serde(with = "value::record")]
+        reset: Record,
+    },
+}
+
+/// A signal in a buffer.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Queued {
+    /// The signal.
+    pub signal: Event,
+    /// How many of its sender's signals are before it.
+    pub position: usize,
 }
 
 /// An action of the outside.

@@ -50,6 +50,11 @@ impl System {
                 self.scripted(effects, None, |system| system.repeat_input(input)).map(drop)
             }
             Entry::Step(step) => self.repeat_step(step),
+            Entry::Disturbance(disturbance) => self.disturb(disturbance),
+            Entry::Loop => {
+                self.mark_loop();
+                Ok(())
+            }
             Entry::Work(thread) => match self.claim(*thread)?.kind() {
                 TaskKind::Thread(index) if matches!(self.threads[index].next, Next::Work(_)) => {
                     self.occupy(index);

@@ -1,0 +1,249 @@
+//! Partial-order reduction by stubborn sets of threads.
+//!
+//! In a state, a set of threads is *stubborn* if nothing that the others can ever do changes which
+//! moves its members have or what these do, and none of those moves is visible. Then only its
+//! members need to move.
+//!
+//! What a thread "can ever do" is not known beforehand, since objects learn references as they run.
+//! So it is guessed: the columns that the thread has been seen to read, write or send to, in any
+//! state, also while it was blocked. Likewise a column is visible if a property has been seen to
+//! read it. Each use of a guess is noted, and a pass whose guesses were overtaken is done again.
+//!
+//! A pass whose guesses stand has missed nothing. Suppose that from one of its states a run leads
+//! to a violation, or to the first access that the guesses lack. Until then the guesses hold, so a
+//! stubborn move commutes with the run: either the run has one, which can go first, or any one can
+//! be put before it. In both cases the violation or the access is still there, because a step is a
+//! function of what it has read so far, and a property too. The first case shortens the run. The
+//! second cannot go on for ever, since a state is reduced only if that leads deeper. So the pass
+//! would have met the violation, or would have learnt the access.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use sysmod_runtime::parts::Key;
+
+use crate::space::{Access, Expansion, Leaf, Source, Space};
+use crate::state::Watch;
+
+/// A set of threads, by their numbers.
+type Threads = u64;
+
+/// Stands for the clock, and for whatever else no stubborn set may contain.
+const FORBIDDEN: Threads = 1 << 63;
+const MAX_THREADS: usize = 63;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Users {
+    readers: Threads,
+    writers: Threads,
+    senders: Threads,
+}
+
+/// What a leaf, or a thread that is idle, brings into a stubborn set.
+struct Needs {
+    threads: Threads,
+    /// The threads that were in every set that relied on this.
+    assumed: AtomicU64,
+}
+
+impl Needs {
+    fn new() -> Needs {
+        Needs { threads: 0, assumed: AtomicU64::new(Threads::MAX) }
+    }
+
+    #[inline]
+    fn assume(&self, set: Threads) {
+        if self.assumed.load(Ordering::Relaxed) & !set != 0 {
+            self.assumed.fetch_and(set, Ordering::Relaxed);
+        }
+    }
+
+    fn is_overtaken(&self) -> bool {
+        self.threads & !self.assumed.load(Ordering::Relaxed) != 0
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Reduction {
+    users: Vec<Users>,
+    /// The threads that give out identifiers.
+    namers: Threads,
+    leaves: Vec<Needs>,
+    /// For each leaf, its thread and how many outcomes it has.
+    moves: Vec<(Threads, u32)>,
+    /// For each thread, those that can give it something to do.
+    wakers: Vec<Needs>,
+    is_overtaken: bool,
+}
+
+impl Reduction {
+    pub fn suits(space: &Space<'_>) -> bool {
+        !space.is_entangled && space.processes.len() <= MAX_THREADS
+    }
+
+    /// Whether a state has been reduced on a guess that is now known to be wrong.
+    pub fn is_overtaken(&self) -> bool {
+        self.is_overtaken
+    }
+
+    pub fn begin_pass(&mut self) {
+        let all = self.leaves.iter_mut().chain(&mut self.wakers);
+        all.for_each(|needs| *needs.assumed.get_mut() = Threads::MAX);
+        self.is_overtaken = false;
+    }
+
+    /// Takes in the new leaves. `has_read_more` says whether `watch` has grown.
+    pub fn update(&mut self, space: &Space<'_>, watch: &Watch, has_read_more: bool) {
+        let known = self.leaves.len();
+        if known == space.leaves.len() && !has_read_more {
+            return;
+        }
+        let before = (self.users.clone(), self.namers);
+        self.users.resize(space.columns.len(), Users::default());
+        for leaf in &space.leaves[known..] {
+            self.note(space, leaf);
+        }
+        self.wakers.resize_with(space.processes.len(), Needs::new);
+        let has_changed = has_read_more || (&before.0, before.1) != (&self.users, self.namers);
+        for number in if has_changed { 0 } else { known }..space.leaves.len() {
+            self.leaves[number].threads = self.needs(space, &space.leaves[number], watch);
+            self.is_overtaken |= self.leaves[number].is_overtaken();
+        }
+        for (process, thread) in space.processes.iter().enumerate().filter(|_| has_changed) {
+            let own = space.columns.find(Key::Thread(*thread)).map_or(0, |c| self.users[c].writers);
+            let inbox = thread.owner().into_iter().flat_map(|object| space.columns.inbox(object));
+            self.wakers[process].threads = inbox.fold(own, |all, c| all | self.users[c].senders);
+            self.is_overtaken |= self.wakers[process].is_overtaken();
+        }
+    }
+
+    fn note(&mut self, space: &Space<'_>, leaf: &Leaf) {
+        let lane = &space.lanes[leaf.lane];
+        let thread = match lane.process {
+            Some(process) => 1 << process,
+            // An input waits for rest, which a stubborn set that can move does not let come.
+            None if matches!(lane.source, Source::Input(_)) => 0,
+            None => FORBIDDEN,
+        };
+        let Access { reads, writes, sends, takes, names, .. } = &leaf.access;
+        // Taking from the front of a channel commutes with sending to its end.
+        let is_shared = |column: &&usize| Some(**column) != *takes;
+        reads.iter().filter(is_shared).for_each(|c| self.users[*c].readers |= thread);
+        writes.iter().filter(is_shared).for_each(|c| self.users[*c].writers |= thread);
+        sends.iter().for_each(|c| self.users[*c].senders |= thread);
+        self.namers |= if *names { thread } else { 0 };
+        self.leaves.push(Needs::new());
+        self.moves.push((thread, leaf.outcomes.len() as u32));
+    }
+
+    fn needs(&self, space: &Space<'_>, leaf: &Leaf, watch: &Watch) -> Threads {
+        let Access { reads, writes, sends, takes, names, frees } = &leaf.access;
+        let key = |column: usize| space.columns.all[column].key;
+        let is_visible = writes.iter().chain(sends).any(|c| watch.covers(*c, key(*c)));
+        let is_global = *names || reads.contains(&Space::CLOCK) || writes.contains(&Space::CENSUS);
+        if is_visible || is_global {
+            return FORBIDDEN;
+        }
+        let mut needs = if *frees { self.namers } else { 0 };
+        for &column in reads {
+            let users = self.users[column];
+            needs |= users.writers | if Some(column) == *takes { 0 } else { users.senders };
+        }
+        for &column in writes.iter().chain(sends) {
+            needs |= self.users[column].readers | self.users[column].writers;
+        }
+        needs = sends.iter().fold(needs, |needs, column| needs | self.users[*column].senders);
+        if let Source::Channel(receiver, _) = space.lanes[leaf.lane].source {
+            // A signal of another sender would be another move of this thread.
+            let others = space.columns.inbox(receiver).filter(|column| Some(*column) != *takes);
+            needs = others.fold(needs, |needs, column| needs | self.users[column].senders);
+        }
+        needs
+    }
+
+    /// The stubborn set with the fewest moves, if there is one that leaves any move out.
+    #[inline]
+    pub fn stubborn(&self, state: &Expansion) -> Option<Threads> {
+        let (mut enabled, mut barred) = (0, FORBIDDEN);
+        for &leaf in &state.leaves {
+            let (thread, outcomes) = self.moves[leaf as usize];
+            if outcomes > 0 {
+                enabled |= thread;
+                barred |=
+                    if self.leaves[leaf as usize].threads & FORBIDDEN != 0 { thread } else { 0 };
+            }
+        }
+        let mut best = None;
+        for seed in members(enabled & !barred) {
+            let Some(set) = self.close(1 << seed, state, enabled, barred) else {
+                barred |= 1 << seed;
+                continue;
+            };
+            let moves = state.leaves.iter().map(|leaf| self.moves[*leaf as usize]);
+            let count: u32 = moves.filter(|(thread, _)| thread & set != 0).map(|(_, n)| n).sum();
+            if enabled & !set != 0 && best.is_none_or(|(_, least)| count < least) {
+                best = Some((set, count));
+                if count == 1 {
+                    break;
+                }
+            }
+        }
+        best.map(|(set, _)| set)
+    }
+
+    #[inline]
+    fn close(
+        &self,
+        mut set: Threads,
+        state: &Expansion,
+        enabled: Threads,
+        barred: Threads,
+    ) -> Option<Threads> {
+        let mut new = set;
+        while new != 0 {
+            let needs = self.relied_on(new, state, enabled).fold(0, |all, one| all | one.threads);
+            if needs & barred != 0 {
+                return None;
+            }
+            (new, set) = (needs & !set, needs | set);
+        }
+        Some(set)
+    }
+
+    /// What keeps the moves of these threads as they are: the leaves by which a thread can move,
+    /// or else those that block it, and that nobody wakes it.
+    #[inline]
+    fn relied_on(
+        &self,
+        set: Threads,
+        state: &Expansion,
+        enabled: Threads,
+    ) -> impl Iterator<Item = &Needs> {
+        let leaves = state.leaves.iter().filter_map(move |&leaf| {
+            let (thread, outcomes) = self.moves[leaf as usize];
+            let matters = thread & set != 0 && (outcomes > 0 || thread & enabled == 0);
+            matters.then(|| &self.leaves[leaf as usize])
+        });
+        leaves.chain(members(set & !enabled).map(|thread| &self.wakers[thread]))
+    }
+
+    #[inline]
+    pub fn includes(&self, set: Threads, leaf: u32) -> bool {
+        self.moves[leaf as usize].0 & set != 0
+    }
+
+    /// Notes that only the moves of `set` were made.
+    pub fn commit(&self, set: Threads, state: &Expansion) {
+        let moves = state.leaves.iter().map(|leaf| self.moves[*leaf as usize]);
+        let enabled =
+            moves.filter(|(_, outcomes)| *outcomes > 0).fold(0, |all, (one, _)| all | one);
+        self.relied_on(set, state, enabled).for_each(|needs| needs.assume(set));
+    }
+}
+
+fn members(mut set: Threads) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let first = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        first
+    })
+}

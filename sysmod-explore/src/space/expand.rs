@@ -1,0 +1,144 @@
+//! The moves of a state, from the cache alone.
+
+use sysmod_runtime::parts::{Part, fresh_ids};
+
+use super::Space;
+use super::cache::{Link, Outcome, Question};
+
+/// What has to be learnt before a state can be expanded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Miss {
+    Lane(usize),
+    Sending(usize),
+}
+
+/// One state, and what can happen in it. It is kept between states for its buffers.
+#[derive(Default)]
+pub(crate) struct Expansion {
+    pub words: Vec<u64>,
+    pub values: Vec<u32>,
+    /// The leaf of each lane that was asked.
+    pub leaves: Vec<u32>,
+    /// No thread can move without time passing.
+    pub is_at_rest: bool,
+    /// Nor can time pass.
+    pub is_final: bool,
+}
+
+impl Space<'_> {
+    #[inline]
+    pub fn load(&self, words: &[u64], state: &mut Expansion) {
+        state.words.clear();
+        state.words.extend_from_slice(words);
+        state.words.resize(self.columns.width(), 0);
+        self.columns.unpack(words, &mut state.values);
+    }
+
+    /// Finds the leaves of a loaded state.
+    #[inline]
+    pub fn expand(&self, state: &mut Expansion) -> Result<(), Miss> {
+        state.leaves.clear();
+        let next_alarm = self.columns.part(Space::CLOCK, &state.values).and_then(Part::next_alarm);
+        let (is_due, is_instant) = (next_alarm == Some(0), self.semantics.instant_steps);
+        let (mut has_step, mut has_time) = (false, next_alarm.is_some());
+        if self.is_entangled {
+            let leaf = self.ask(Space::WHOLE_LANE, state)?;
+            (has_step, has_time) = (leaf.has_step, !leaf.outcomes.is_empty());
+        } else {
+            if !(is_instant && is_due) {
+                for &(lane, column) in &self.step_lanes {
+                    if self.columns.all[column].values[state.values[column] as usize].is_some() {
+                        has_step |= self.ask(lane, state)?.has_step;
+                    }
+                }
+            }
+            if has_time && !(is_instant && has_step) {
+                self.ask(Space::CLOCK_LANE, state)?;
+            }
+        }
+        (state.is_at_rest, state.is_final) = (!has_step && !is_due, !has_step && !has_time);
+        let crash_lanes = Space::INPUT_LANES + self.settings.inputs.len();
+        let first = if state.is_at_rest { Space::INPUT_LANES } else { crash_lanes };
+        for lane in first..crash_lanes + self.settings.crashes.len() {
+            self.ask(lane, state)?;
+        }
+        for &(lane, column) in &self.mishap_lanes {
+            if self.columns.part(column, &state.values).is_some() {
+                self.ask(lane, state)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn ask(&self, lane: usize, state: &mut Expansion) -> Result<&super::Leaf, Miss> {
+        let mut link = self.lanes[lane].root;
+        loop {
+            match link.ok_or(Miss::Lane(lane))? {
+                Link::Leaf(leaf) => {
+                    state.leaves.push(leaf);
+                    return Ok(&self.leaves[leaf as usize]);
+                }
+                Link::Node(node) => {
+                    let node = &self.nodes[node as usize];
+                    link = node.next.get(self.answer(node.question, state));
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn answer(&self, question: Question, state: &Expansion) -> u64 {
+        match question {
+            Question::Value(column) => state.values[column as usize].into(),
+            _ => self.work_out(question, state),
+        }
+    }
+
+    fn work_out(&self, question: Question, state: &Expansion) -> u64 {
+        let Expansion { words, values, .. } = state;
+        match question {
+            Question::Value(column) => values[column as usize].into(),
+            Question::Columns => self.columns.len() as u64,
+            Question::Load(object) => {
+                let channels =
+                    self.columns.inbox(object).filter_map(|c| self.columns.part(c, values));
+                channels.map(|channel| channel.count() as u64).sum()
+            }
+            Question::Fresh(kind, nth) => {
+                let mut ids = fresh_ids(kind, self.columns.parts(values), &self.pinned);
+                ids.nth(nth as usize).map_or(0, |id| id.number())
+            }
+            Question::State => self.singled_out.get(trimmed(words)).copied().unwrap_or(u64::MAX),
+        }
+    }
+
+    pub fn outcomes<'s>(&'s self, state: &'s Expansion) -> impl Iterator<Item = &'s Outcome> {
+        state.leaves.iter().flat_map(|leaf| &self.leaves[*leaf as usize].outcomes)
+    }
+
+    /// Turns `words`, a copy of the state, into the state after an outcome.
+    #[inline]
+    pub fn apply(&self, outcome: &Outcome, values: &[u32], words: &mut [u64]) -> Result<(), Miss> {
+        words.iter_mut().zip(&outcome.flips).for_each(|(word, flips)| *word ^= flips);
+        for &number in &outcome.sendings {
+            let sending = &self.sendings[number as usize];
+            let before = values[sending.column];
+            let after = sending.results.get(before.into()).ok_or(Miss::Sending(number as usize))?;
+            self.columns.flip(sending.column, before ^ after, words);
+        }
+        Ok(())
+    }
+
+    /// The state after an outcome of a state that has been [studied](Space::study).
+    pub fn successor(&self, outcome: &Outcome, state: &Expansion) -> Vec<u64> {
+        let mut words = state.words.clone();
+        self.apply(outcome, &state.values, &mut words).expect("the state has been studied");
+        words
+    }
+}
+
+/// A packed state as it was, or will be, at any width.
+pub(crate) fn trimmed(words: &[u64]) -> &[u64] {
+    &words[..words.iter().rposition(|word| *word != 0).map_or(0, |last| last + 1)]
+}

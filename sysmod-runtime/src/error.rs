@@ -63,7 +63,8 @@ impl From<crate::value::ValueError> for Error {
 }
 
 /// The kinds of [`Fault`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum FaultKind {
     /// Nil was called, sent a signal, linked or destroyed.
@@ -91,7 +92,7 @@ pub enum FaultKind {
 }
 
 /// The reason for a [`Fault`], before its place is known.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Cause {
     pub kind: FaultKind,
     pub message: String,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 pub(crate) use self::restore::decode_message;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::format::{self, Header};
 use crate::id::{Oid, ThreadId};
 use crate::inspect::{Event, Link, Object, PendingTimer, ThreadState, is_default};
@@ -47,6 +47,9 @@ pub struct Snapshot {
     timers: Vec<Timed>,
     #[serde(default, skip_serializing_if = "is_default")]
     timers_named: u64,
+    /// Faults of the outside that the next step has yet to report.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    faults: Vec<Cause>,
     schedule: Schedule,
     policy: Policy,
 }

@@ -88,6 +88,7 @@ impl System {
         let mut system = System::new();
         (system.now, system.timers.named) = (snapshot.now, snapshot.timers_named.min(u64::MAX / 2));
         (system.attention, system.has_conditions) = (true, true);
+        snapshot.faults.iter().for_each(|cause| system.defer(Box::new(cause.clone())));
         system.restore_policy(&snapshot.policy)?;
         system.restore_data(snapshot)?;
         let threads = system.restore_threads(snapshot)?;

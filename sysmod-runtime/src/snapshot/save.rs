@@ -2,7 +2,7 @@
 
 use super::code::Code;
 use super::{Ended, Frame, Policy, Schedule, Snapshot, Thread, Timed};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Fault, Result};
 use crate::id::{Oid, ThreadId};
 use crate::inspect::{Event, ThreadState, UNSERIALISABLE};
 use crate::meta::registry::REGISTRY;
@@ -65,6 +65,7 @@ impl System {
                 .filter_map(|(due, timed)| self.saved_timer(due.tick, timed))
                 .collect(),
             timers_named: self.timers.named,
+            faults: self.faults.iter().map(saved_fault).collect(),
             schedule: self.saved_schedule(),
             policy: self.saved_policy()?,
         };
@@ -183,6 +184,11 @@ impl System {
             max_links: policy.rules.max_links(),
         })
     }
+}
+
+fn saved_fault(fault: &Fault) -> Cause {
+    let place = fault.location().map(|(file, line)| (file.to_owned(), line));
+    Cause { kind: fault.kind(), message: fault.message().to_owned(), place }
 }
 
 impl Snapshot {

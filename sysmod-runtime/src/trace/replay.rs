@@ -155,6 +155,8 @@ impl System {
     }
 
     fn repeat_step(&mut self, step: &Step) -> Result<()> {
+        // The run reported these before it took the step.
+        self.faults.clear();
         let sender = step
             .took
             .as_ref()

@@ -1,16 +1,21 @@
 //! The tests of the macros and the runtime, in one binary.
 
 mod associations;
+mod components;
 mod concurrency;
+mod conformance;
 mod differential;
 mod faults;
+mod generated_runs;
 mod generator;
 mod inheritance;
 mod lowering;
 mod profiles;
 mod programs;
+mod reflection;
 mod report;
 mod scheduling;
+mod scripted;
 mod snapshots;
 mod time;
 mod values;

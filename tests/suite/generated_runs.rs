@@ -1,0 +1,185 @@
+//! What has to hold of every run, tried on random systems under every built-in scheduler.
+
+use std::collections::BTreeSet;
+
+use sysmod::conformance::{Monitor, State};
+use sysmod::schedule::{Replay, RoundRobin, RunToCompletion};
+use sysmod::trace::{Entry, Trace};
+use sysmod::{Ref, System};
+
+use crate::scripted::{Performer, SCHEDULERS, advance, cast, finish, generate, seeds};
+use crate::{fault, saved};
+
+/// Shows where two long texts part.
+#[track_caller]
+fn assert_same(left: &str, right: &str, case: impl std::fmt::Display) {
+    if left != right {
+        let shared = left.bytes().zip(right.bytes()).take_while(|(a, b)| a == b).count();
+        let [left, right] = [left, right]
+            .map(|text| &text[shared.saturating_sub(150)..text.len().min(shared + 150)]);
+        panic!("{case}:\n{left}\n{right}");
+    }
+}
+
+/// Without the checksum, which would be the first thing to differ.
+fn state(sys: &System) -> String {
+    serde_json::to_string(&sys.snapshot().unwrap()).unwrap()
+}
+
+fn recorded(seed: u64) -> (System, Trace) {
+    let mut sys = generate(seed);
+    sys.record();
+    finish(&mut sys, seed);
+    let trace = sys.stop_observing().unwrap();
+    (sys, trace)
+}
+
+#[test]
+fn the_monitor_passes_under_every_scheduler_and_network() {
+    let mut met = BTreeSet::new();
+    for seed in seeds(6 * (SCHEDULERS + 1)) {
+        let mut sys = generate(seed);
+        let monitor = Monitor::new(&sys);
+        sys.observe(monitor.clone());
+        sys.record();
+        let at_rest = |sys: &System| {
+            let verdict = monitor.check_rest(&State::of(sys));
+            verdict.unwrap_or_else(|violation| panic!("seed {seed}: {violation}"));
+        };
+        while advance(&mut sys, seed, at_rest) {}
+        let trace = sys.stop_observing().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        for effects in trace.steps().map(|step| &step.effects) {
+            let actions = effects.actions.iter().map(|action| format!("{action:?}"));
+            met.extend(actions.map(|text| text.split(['(', ' ']).next().unwrap().to_owned()));
+            met.extend(effects.fault.as_ref().map(|_| "Fault".to_owned()));
+        }
+    }
+    let wanted =
+        "Cancel Create Destroy Drop Duplicate Fault Fork Join Link Lose SetTimer Statics Unlink";
+    let missing: Vec<_> = wanted.split(' ').filter(|kind| !met.contains(*kind)).collect();
+    assert!(missing.is_empty(), "the scripts never did {missing:?}");
+}
+
+#[test]
+fn saving_and_loading_at_every_step_changes_nothing() {
+    for seed in seeds(2 * (SCHEDULERS + 1)) {
+        let (mut steady, mut reloaded) = (generate(seed), generate(seed));
+        for step in 0.. {
+            let file = saved(&reloaded);
+            reloaded = System::load(file.as_bytes())
+                .unwrap_or_else(|error| panic!("seed {seed}, step {step}: {error}"));
+            assert_same(
+                &state(&steady),
+                &state(&reloaded),
+                format_args!("seed {seed}, step {step}"),
+            );
+            let goes_on = advance(&mut steady, seed, |_| {});
+            assert_eq!(advance(&mut reloaded, seed, |_| {}), goes_on, "seed {seed}, step {step}");
+            if !goes_on {
+                break;
+            }
+        }
+        assert_same(&saved(&steady), &saved(&reloaded), format_args!("seed {seed}"));
+    }
+}
+
+/// Loading at every step would hide what only a loaded system gets wrong some steps later.
+#[test]
+fn a_loaded_system_runs_on_to_the_same_end() {
+    for seed in seeds(4 * (SCHEDULERS + 1)) {
+        let (mut sys, mut rng) = (generate(seed), fastrand::Rng::with_seed(seed));
+        let mut files = Vec::new();
+        while advance(&mut sys, seed, |_| {}) {
+            files.extend((rng.u32(..16) == 0).then(|| saved(&sys)));
+        }
+        for (index, file) in files.iter().enumerate() {
+            let mut loaded = System::load(file.as_bytes()).unwrap();
+            finish(&mut loaded, seed);
+            assert_same(&state(&sys), &state(&loaded), format_args!("seed {seed}, file {index}"));
+        }
+    }
+}
+
+#[test]
+fn recording_changes_nothing() {
+    for seed in seeds(2 * (SCHEDULERS + 1)) {
+        let mut unobserved = generate(seed);
+        finish(&mut unobserved, seed);
+        assert_same(&state(&recorded(seed).0), &state(&unobserved), format_args!("seed {seed}"));
+    }
+}
+
+#[test]
+fn a_replay_equals_its_run_also_through_a_file() {
+    for seed in seeds(4 * (SCHEDULERS + 1)) {
+        let (sys, trace) = recorded(seed);
+        let mut file = Vec::new();
+        trace.save(&mut file).unwrap();
+        let loaded = Trace::load(&file[..]).unwrap();
+        assert!(loaded == trace, "seed {seed}: the file holds another trace");
+
+        let mut again = System::new();
+        again.replay_entry(&loaded.entries()[0]).unwrap();
+        again.record();
+        again.replay(&loaded).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let repeated = again.stop_observing().unwrap();
+        assert_same(&course(&trace), &course(&repeated), format_args!("seed {seed}"));
+        assert_same(&state(&sys), &state(&again), format_args!("seed {seed}"));
+    }
+}
+
+#[test]
+fn the_replay_scheduler_repeats_a_run() {
+    for seed in seeds(4 * (SCHEDULERS + 1)) {
+        let (sys, trace) = recorded(seed);
+        let mut again = generate(seed);
+        // Which objects run to completion is no pick, so the replay has to be told.
+        let locks = State::of(&again).run_to_completion;
+        let replay = Replay::new(&trace);
+        match locks.len() {
+            0 => again.set_scheduler(replay.then(RoundRobin::new())),
+            3 => again.set_scheduler(replay.then(RunToCompletion::new())),
+            _ => continue,
+        }
+        again.record();
+        finish(&mut again, seed);
+        let repeated = again.stop_observing().unwrap();
+        assert_same(&course(&trace), &course(&repeated), format_args!("seed {seed}"));
+        assert_eq!(sys.data_store(), again.data_store(), "seed {seed}");
+    }
+}
+
+/// The entries but for whole states, which also hold the scheduler.
+fn course(trace: &Trace) -> String {
+    let entries = trace.entries().iter().filter(|entry| !matches!(entry, Entry::State(_)));
+    entries.map(|entry| serde_json::to_string(entry).unwrap() + "\n").collect()
+}
+
+#[test]
+fn a_fault_that_is_yet_to_be_reported_is_saved() {
+    let mut sys = System::new();
+    sys.send(Ref::<Performer>::NIL.atomic(1));
+    let mut loaded = System::load(saved(&sys).as_bytes()).unwrap();
+    assert_eq!(fault(loaded.step()), fault(sys.step()));
+    assert_eq!(saved(&loaded), saved(&sys));
+}
+
+#[test]
+fn finding_no_step_changes_nothing() {
+    let guarded = || {
+        let (mut sys, nodes) = cast(2);
+        sys.get_mut(nodes[0]).digest = 1;
+        assert!(sys.step().unwrap(), "the active object starts");
+        sys.spawn(nodes[0].guarded(Vec::new(), 0));
+        (sys, nodes)
+    };
+    let [(mut asked, nodes), (mut unasked, _)] = [guarded(), guarded()];
+    assert!(!asked.step().unwrap());
+    assert_eq!(saved(&asked), saved(&unasked));
+    for sys in [&mut asked, &mut unasked] {
+        sys.spawn(nodes[0].atomic(2));
+        sys.get_mut(nodes[0]).digest = 0;
+        sys.run().unwrap();
+    }
+    assert_eq!(saved(&asked), saved(&unasked));
+}

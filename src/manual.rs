@@ -10,7 +10,9 @@ macro_rules! pages {
 pages! {
     associations
     classes
+    components
     concurrency
+    conformance
     profiles
     scheduling
 }

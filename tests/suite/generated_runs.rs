@@ -183,3 +183,13 @@ fn finding_no_step_changes_nothing() {
     }
     assert_eq!(saved(&asked), saved(&unasked));
 }
+
+#[test]
+fn the_wait_of_a_destroyed_object_for_a_signal_loads_as_it_was_saved() {
+    let (mut sys, nodes) = cast(2);
+    sys.spawn(nodes[0].atomic(1));
+    sys.step().unwrap();
+    sys.destroy(nodes[1]).unwrap();
+    assert_eq!(sys.control_store().threads.len(), 2, "the wait has yet to end");
+    assert_eq!(saved(&System::load(saved(&sys).as_bytes()).unwrap()), saved(&sys));
+}

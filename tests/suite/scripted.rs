@@ -395,7 +395,9 @@ pub fn finish(sys: &mut System, seed: u64) {
     while advance(sys, seed, |_| {}) {}
 }
 
-/// `cases` seeds, or as many as `SYSMOD_CASES` says for a longer hunt.
+/// `cases` seeds, or for a longer hunt those of `SYSMOD_SEEDS=100..5000`.
 pub fn seeds(cases: u64) -> std::ops::Range<u64> {
-    0..std::env::var("SYSMOD_CASES").map_or(cases, |cases| cases.parse().unwrap())
+    let Ok(range) = std::env::var("SYSMOD_SEEDS") else { return 0..cases };
+    let (first, end) = range.split_once("..").expect("a range of seeds");
+    first.parse().unwrap()..end.parse().unwrap()
 }

@@ -111,7 +111,13 @@ impl System {
             id,
             keep: self.threads.named(id).map_or(Keep::Never, |named| named.keep),
             frames: frames.collect(),
-            state: self.thread_state(index),
+            state: match self.thread_state(index) {
+                // Only its class could give the names back, and no signal will come any more.
+                ThreadState::Accepting(_) if self.objects.get(Oid(id.0)).is_none() => {
+                    ThreadState::Accepting(None)
+                }
+                state => state,
+            },
             priority: thread.priority,
             job: thread.job.map(|job| (job.period, job.deadline)),
         }

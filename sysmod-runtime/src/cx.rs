@@ -144,11 +144,11 @@ impl<C: Class> Cx<'_, C> {
     where
         C::Profile: MayStartThreads,
     {
-        let mut message = signal.message;
-        self.system.permit(Rule::SingleThread, "a signal").or_raise();
-        self.system.bind_signal(&mut message).or_raise();
-        self.system.check_room(message.receiver).or_raise();
-        self.system.outbox.push(Output::Signal(message));
+        if self.system.is_plain_signal(&signal.message) {
+            self.system.outbox.push(Output::Signal(signal.message));
+        } else {
+            self.system.put_out(signal.message).or_raise();
+        }
     }
 
     /// Sends a signal to each of `receivers` (Sect. 4.3.2).

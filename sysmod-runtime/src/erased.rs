@@ -138,10 +138,15 @@ impl<T, const WORDS: usize> Kind<T, WORDS> {
         self.holds(erased).then(|| unsafe { &*Self::locate(erased.space()) })
     }
 
+    /// The `T`, or `erased` again if it holds another type.
     #[inline]
-    pub(crate) fn get_mut(self, erased: &mut Erased<WORDS>) -> Option<&mut T> {
+    pub(crate) fn get_mut(self, erased: &mut Erased<WORDS>) -> Result<&mut T, &mut Erased<WORDS>> {
         // SAFETY: it holds a `T`, which is borrowed exclusively for as long as `erased` is.
-        self.holds(erased).then(|| unsafe { &mut *Self::locate(erased.space()) })
+        if self.holds(erased) {
+            Ok(unsafe { &mut *Self::locate(erased.space()) })
+        } else {
+            Err(erased)
+        }
     }
 }
 
@@ -164,11 +169,6 @@ impl<const WORDS: usize> Erased<WORDS> {
     #[inline]
     fn space(&self) -> *mut u8 {
         self.space.get().cast()
-    }
-
-    #[inline]
-    pub(crate) fn content_type(&self) -> TypeId {
-        self.vtable.type_id
     }
 
     fn as_stored(&self) -> &dyn Stored {

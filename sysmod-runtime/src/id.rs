@@ -181,6 +181,11 @@ impl Oid {
     pub const STATIC: Oid = Oid(Id::new(IdKind::Object, 0, 1));
 
     #[inline]
+    pub(crate) const fn new(slot: u32, generation: u32) -> Oid {
+        Oid(Id::new(IdKind::Object, slot, generation))
+    }
+
+    #[inline]
     pub(crate) const fn slot(self) -> usize {
         self.0.index() as usize
     }

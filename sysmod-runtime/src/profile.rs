@@ -125,6 +125,12 @@ impl Rules {
         Some(self.max_links).filter(|max| *max != u32::MAX)
     }
 
+    /// Whether there is no rule, whatever the bounds.
+    #[inline]
+    pub(crate) fn is_empty(self) -> bool {
+        self.set == 0
+    }
+
     pub(crate) fn union(self, other: Rules) -> Rules {
         Rules {
             set: self.set | other.set,

@@ -31,13 +31,36 @@ pub(crate) fn install_hook() {
     });
 }
 
+/// While this lives, a panic on this thread is expected to become a fault.
+pub(crate) struct InStep {
+    outer: bool,
+}
+
+impl InStep {
+    #[inline]
+    pub(crate) fn enter() -> InStep {
+        InStep { outer: IN_STEP.replace(true) }
+    }
+}
+
+impl Drop for InStep {
+    #[inline]
+    fn drop(&mut self) {
+        IN_STEP.set(self.outer);
+    }
+}
+
 /// Runs the user's code, and turns a panic or a raised fault into a cause.
 #[inline]
 pub(crate) fn catch<T>(body: impl FnOnce() -> T) -> Checked<T> {
-    let outer = IN_STEP.replace(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(body));
-    IN_STEP.set(outer);
-    result.map_err(cause_of)
+    let _in_step = InStep::enter();
+    catch_in_step(body)
+}
+
+/// As [`catch`], for a caller that holds an [`InStep`].
+#[inline(always)]
+pub(crate) fn catch_in_step<T>(body: impl FnOnce() -> T) -> Checked<T> {
+    panic::catch_unwind(AssertUnwindSafe(body)).map_err(cause_of)
 }
 
 #[cold]

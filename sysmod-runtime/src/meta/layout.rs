@@ -16,6 +16,7 @@ use crate::value::{self, Record, Value, ValueError};
 
 pub struct Layout {
     pub class: &'static ClassInfo,
+    class_id: TypeId,
     /// The class and its ancestors, each once, a base before what inherits from it.
     pub ancestors: Vec<Ancestor>,
     /// The methods that the class itself declares.
@@ -57,6 +58,7 @@ impl Layout {
     fn new(class: &'static ClassInfo) -> Layout {
         let mut layout = Layout {
             class,
+            class_id: class.identity.type_id,
             ancestors: Vec::new(),
             declared: REGISTRY.methods(class),
             operations: Vec::new(),
@@ -170,10 +172,16 @@ impl Layout {
         self.ancestors.iter().rev().find(|ancestor| ancestor.class.identity.type_id == class)
     }
 
+    /// Whether `operation` is this class's own method, and has no guard to wait for.
+    #[inline(always)]
+    pub(crate) fn answers(&self, operation: &Method) -> bool {
+        operation.class_id == self.class_id && operation.guard.is_none() && operation.run.is_some()
+    }
+
     /// The method that answers `operation`, unless objects of this class do not have it.
     #[inline]
     pub(crate) fn bind(&self, operation: &'static Method) -> Option<&'static Method> {
-        if operation.class_id == self.class.identity.type_id {
+        if operation.class_id == self.class_id {
             return Some(operation);
         }
         self.ancestor(operation.class_id)?;
@@ -318,10 +326,13 @@ pub struct ReceiverMut<'a> {
 impl<'a> ReceiverMut<'a> {
     #[inline]
     pub(crate) fn try_part<C: Class>(self) -> Option<&'a mut C> {
-        if self.attributes.content_type() == TypeId::of::<C>() {
-            return Kind::NEW.get_mut(self.attributes);
-        }
-        self.inherited(TypeId::of::<C>())?.downcast_mut()
+        let layout = self.layout;
+        Kind::NEW.get_mut(self.attributes).map_or_else(
+            |attributes| {
+                ReceiverMut { attributes, layout }.inherited(TypeId::of::<C>())?.downcast_mut()
+            },
+            Some,
+        )
     }
 
     #[inline]

@@ -67,6 +67,10 @@ pub struct Point {
 }
 
 impl Method {
+    /// Stands in a frame that has not been used yet.
+    pub(crate) const NONE: &'static Method =
+        &Method::new::<crate::Statics>("", &Types::of::<(), ()>());
+
     /// An abstract operation; the macro fills in the rest.
     pub const fn new<C: Class>(name: &'static str, types: &'static Types) -> Method {
         Method {

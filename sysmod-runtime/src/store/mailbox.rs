@@ -75,7 +75,7 @@ impl Signals {
         places.take(self.len(mailbox) as usize).map(|place| (place, self.at(place)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, mailbox: &mut Mailbox, signal: Signal) {
         let priority = signal.method.priority;
         let new = match self.nodes.get_mut(self.free as usize) {
@@ -107,7 +107,7 @@ impl Signals {
         self.nodes[new as usize].next = mem::replace(&mut self.nodes[place.0 as usize].next, new);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, mailbox: &mut Mailbox, place: Place) -> Signal {
         let index = self.node(place.0).next;
         if index == place.0 {

@@ -9,7 +9,7 @@ use super::mailbox::Mailbox;
 use crate::class::Class;
 use crate::erased::Attributes;
 use crate::error::{Cause, Checked, FaultKind};
-use crate::id::{Id, IdKind, Oid, Region};
+use crate::id::{Id, Oid, Region};
 use crate::meta::layout::{Layout, Receiver};
 use crate::statics::Statics;
 
@@ -118,7 +118,7 @@ impl Objects {
 
     #[inline]
     pub fn oid(&self, slot: u32) -> Oid {
-        Oid(Id::new(IdKind::Object, slot, self.slots[slot as usize].generation))
+        Oid::new(slot, self.slots[slot as usize].generation)
     }
 
     /// The objects that were created, which leaves out the static one.

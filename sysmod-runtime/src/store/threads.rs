@@ -27,6 +27,12 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// Moves the locals into a copy of the frame.
+    #[inline]
+    pub fn take(&mut self) -> Frame {
+        Frame { locals: std::mem::take(&mut self.locals), ..*self }
+    }
+
     #[inline]
     pub fn start(object: Oid, method: &'static Method) -> Frame {
         Frame {

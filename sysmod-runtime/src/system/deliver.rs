@@ -58,15 +58,13 @@ impl System {
                 format!("{} is abstract", message.method.title()),
             ));
         }
-        if self.policy.rules != crate::profile::Rules::NONE
-            && caller != receiver
-            && caller != Oid::NIL
-        {
+        if !self.policy.rules.is_empty() && caller != receiver && caller != Oid::NIL {
             self.check_call_rules(caller, message)?;
         }
         Ok(())
     }
 
+    #[inline(never)]
     fn check_call_rules(&self, caller: Oid, message: &Message) -> Checked {
         let call = || format!("the call of {} on {}", message.method.title(), message.receiver);
         let rules = self.policy.rules;
@@ -103,6 +101,30 @@ impl System {
             return Err(broken(Rule::ActiveObjects, signal));
         }
         self.bind_as(layout, message)
+    }
+
+    /// Whether a signal can go into the outbox as it is: it is bound and permitted, and has room.
+    #[inline(always)]
+    pub(crate) fn is_plain_signal(&self, message: &Message) -> bool {
+        let Some((slot, layout)) =
+            self.objects.get(message.receiver).and_then(|slot| Some((slot, slot.layout?)))
+        else {
+            return false;
+        };
+        let waiting = self.signals.len(slot.mailbox) as usize + self.outbox.len();
+        layout.answers(message.method)
+            && self.policy.rules.is_empty()
+            && waiting < layout.buffer.unwrap_or(self.policy.limits.buffer) as usize
+    }
+
+    /// Puts a signal into the running step's outbox.
+    #[inline(never)]
+    pub(crate) fn put_out(&mut self, mut message: Message) -> Checked {
+        self.permit(Rule::SingleThread, "a signal")?;
+        self.bind_signal(&mut message)?;
+        self.check_room(message.receiver)?;
+        self.outbox.push(Output::Signal(message));
+        Ok(())
     }
 
     /// Whether the receiver's buffer has room for one more signal, beside those in the outbox.
@@ -147,18 +169,26 @@ impl System {
     /// Carries out what the step of `sender` has put out. `thread` is its stack, if it has one.
     #[inline]
     pub(crate) fn commit(&mut self, sender: Oid, thread: Option<u32>) {
-        if self.outbox.len() > 1 {
-            self.outbox.reverse();
-        }
-        while let Some(output) = self.outbox.pop() {
-            match output {
-                Output::Signal(message) => self.transmit(sender, message),
-                other => self.commit_other(sender, thread, other),
+        match self.outbox[..] {
+            [] => {}
+            [Output::Signal(_)] => {
+                if let Some(Output::Signal(message)) = self.outbox.pop() {
+                    self.transmit(sender, message);
+                }
             }
+            _ => self.commit_all(sender, thread),
         }
     }
 
-    fn commit_other(&mut self, sender: Oid, thread: Option<u32>, output: Output) {
+    #[inline(never)]
+    fn commit_all(&mut self, sender: Oid, thread: Option<u32>) {
+        self.outbox.reverse();
+        while let Some(output) = self.outbox.pop() {
+            self.commit_one(sender, thread, output);
+        }
+    }
+
+    fn commit_one(&mut self, sender: Oid, thread: Option<u32>, output: Output) {
         match output {
             Output::Signal(message) => self.transmit(sender, message),
             Output::Start(id, message) => _ = self.start_thread(id, sender, message),
@@ -232,6 +262,7 @@ impl System {
         }
     }
 
+    #[inline(never)]
     fn put_in_transit(&mut self, receiver: Oid, signal: Signal) {
         let Some(network) = &mut self.policy.network else { return };
         if network.generator.chance(network.loss) {

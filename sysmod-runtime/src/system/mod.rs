@@ -4,6 +4,7 @@ mod deliver;
 mod disturb;
 mod drive;
 mod dynamic;
+mod express;
 mod lifetime;
 mod link;
 mod lock;

@@ -174,6 +174,7 @@ impl System {
     pub(crate) fn typed_statics<S: StaticAttributes>(&mut self) -> &mut S {
         Kind::NEW
             .get_mut(self.statics.get_mut(S::INFO))
+            .ok()
             .expect("static attributes are filed by their type")
     }
 

@@ -64,6 +64,7 @@ impl System {
         self.guard_or_lock(oid, slot, thread, method, arguments)
     }
 
+    #[inline(never)]
     fn guard_or_lock(
         &self,
         oid: Oid,
@@ -134,6 +135,17 @@ impl System {
         if unconditional && accepted.is_none() && sender.is_none() {
             return Some(front);
         }
+        self.search_signal(oid, slot, accepted, sender)
+    }
+
+    #[inline(never)]
+    fn search_signal(
+        &self,
+        oid: Oid,
+        slot: &Slot,
+        accepted: Option<&[&'static str]>,
+        sender: Option<Id>,
+    ) -> Option<Place> {
         let mut takeable = self.takeable(oid, slot, accepted);
         takeable.find(|(_, own)| sender.is_none_or(|sender| sender == *own)).map(|(place, _)| place)
     }
@@ -164,6 +176,7 @@ impl System {
     }
 
     /// Sets aside a task that is not enabled, where whatever could enable it will find it.
+    #[inline(never)]
     pub(crate) fn park(&mut self, task: Task) {
         let index = match task.kind() {
             TaskKind::Mailbox(slot) => {
@@ -205,7 +218,7 @@ impl System {
     }
 
     /// Makes ready what waits for an object, after it has `changed` or got a signal.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reconsider(&mut self, oid: Oid, changed: bool) {
         let Some(slot) = self.objects.get_mut(oid) else { return };
         if slot.mailbox.front().is_some()
@@ -220,6 +233,7 @@ impl System {
         }
     }
 
+    #[inline(never)]
     fn wake(&mut self, mut latest: u32) {
         // Turn the list round in place, so that the longest waiting goes first.
         let mut oldest = END;
@@ -287,13 +301,14 @@ impl System {
         }
         loop {
             let task = self.ready.pop_front()?;
-            if self.is_enabled(task) {
+            if !self.has_conditions || self.is_enabled(task) {
                 return Some(task);
             }
             self.park(task);
         }
     }
 
+    #[inline(never)]
     fn ask_scheduler(&mut self) -> Option<Task> {
         // Without guards, locks, joins and accepts, whatever is in the list is enabled.
         if self.has_conditions {

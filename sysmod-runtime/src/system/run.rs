@@ -59,8 +59,17 @@ impl System {
     ///
     /// As [`step`](Self::step), and with a [`Deadlock`].
     pub fn run_to_rest(&mut self) -> Result<()> {
-        while self.step()? {}
+        self.come_to_rest()?;
         self.deadlock().map_or(Ok(()), |deadlock| Err(self.give_up(deadlock)))
+    }
+
+    fn come_to_rest(&mut self) -> Result<()> {
+        loop {
+            self.run_express()?;
+            if !self.step()? {
+                return Ok(());
+            }
+        }
     }
 
     #[cold]
@@ -91,7 +100,7 @@ impl System {
     /// As [`step`](Self::step). Threads that wait are no deadlock here, since the outside may yet act.
     pub fn run_until(&mut self, tick: u64) -> Result<()> {
         loop {
-            while self.step()? {}
+            self.come_to_rest()?;
             if self.now >= tick {
                 return Ok(());
             }
@@ -125,12 +134,15 @@ impl System {
     }
 
     pub(crate) fn run_thread(&mut self, thread: ThreadId) -> Result<()> {
-        while self
-            .threads
-            .named(thread)
-            .is_some_and(|named| matches!(named.status, Status::Running(_)))
-        {
-            if !self.advance()? {
+        let is_running = |system: &System| {
+            system
+                .threads
+                .named(thread)
+                .is_some_and(|named| matches!(named.status, Status::Running(_)))
+        };
+        while is_running(self) {
+            self.run_express()?;
+            if is_running(self) && !self.advance()? {
                 match self.next_tick() {
                     Some(tick) => self.move_clock(tick),
                     None => return Err(self.give_up(self.waiting_threads())),

@@ -9,8 +9,9 @@ use crate::erased::Payload;
 use crate::error::{Cause, Checked, Fault, FaultKind};
 use crate::generated::machine::{Activation, Arguments};
 use crate::id::{Id, Oid, ThreadId};
-use crate::meta::layout::{Receiver, ReceiverMut};
+use crate::meta::layout::{Layout, Receiver, ReceiverMut};
 use crate::meta::method::Method;
+use crate::store::mailbox::Signal;
 use crate::store::objects::{self, Flags};
 use crate::store::threads::{Frame, Keep, Next, Status};
 use crate::trace::Action;
@@ -40,26 +41,36 @@ impl System {
         oid: Oid,
         accepted: Option<&[&'static str]>,
         sender: Option<Id>,
-    ) -> Option<Activation> {
+    ) -> Option<Signal> {
         let place = self.next_signal(oid, accepted, sender)?;
-        let signal = self.signals.remove(&mut self.objects.slots[oid.slot()].mailbox, place);
-        Some(Activation::new(Frame::start(oid, signal.method), signal.arguments))
+        Some(self.signals.remove(&mut self.objects.slots[oid.slot()].mailbox, place))
     }
 
     #[inline]
     fn handle_signal(&mut self, oid: Oid, sender: Option<Id>) -> Result<(), Fault> {
         self.objects.slots[oid.slot()].flags.set(Flags::QUEUED, false);
-        let Some(mut activation) = self.take_signal(oid, None, sender) else { return Ok(()) };
-        let (id, method) = (ThreadId::of(oid), activation.frame.method);
-        let outcome = self.execute(id, &mut activation);
-        // Most handlers finish in their first step, and never need a stack.
-        if outcome.is_ok() && matches!(activation.wait, Wait::Finish) {
-            self.commit(oid, None);
-            self.reconsider(oid, method.mutates);
+        let Some(Signal { method, arguments, .. }) = self.take_signal(oid, None, sender) else {
             return Ok(());
+        };
+        let activation = &mut Activation::new(Frame::start(oid, method), arguments);
+        let outcome = self.execute(ThreadId::of(oid), activation);
+        // Most handlers finish in their first step, and never need a stack.
+        if outcome.is_err() || !matches!(activation.wait, Wait::Finish) {
+            return self.open_handler(activation, outcome);
         }
-        let index = self.threads.open(id, method.priority);
-        if let Some(slot) = self.objects.get_mut(oid) {
+        self.commit(oid, None);
+        self.reconsider(oid, method.mutates);
+        Ok(())
+    }
+
+    pub(super) fn open_handler(
+        &mut self,
+        activation: &mut Activation,
+        outcome: Checked,
+    ) -> Result<(), Fault> {
+        let Frame { object, method, .. } = activation.frame;
+        let index = self.threads.open(ThreadId::of(object), method.priority);
+        if let Some(slot) = self.objects.get_mut(object) {
             slot.flags.set(Flags::HANDLING, true);
         }
         self.conclude(index, activation, outcome)
@@ -68,62 +79,52 @@ impl System {
     #[inline]
     fn advance_thread(&mut self, index: u32, sender: Option<Id>) -> Result<(), Fault> {
         let id = self.threads.id(index);
-        let next = mem::take(&mut self.threads[index].next);
+        let thread = &mut self.threads[index];
         let mut outcome = Ok(());
-        let activation = match next {
-            Next::Call(call) => {
-                Some(Activation::new(Frame::start(call.receiver, call.method), call.arguments))
-            }
-            Next::Return(result) => self.resume(index, result.arguments),
-            Next::Continue | Next::Work(_) => self.resume(index, Payload::default()),
+        let (frame, input) = match mem::take(&mut thread.next) {
+            Next::Call(call) => (Some(Frame::start(call.receiver, call.method)), call.arguments),
+            Next::Return(result) => (thread.frames.pop(), result.arguments),
+            Next::Continue | Next::Work(_) => (thread.frames.pop(), Payload::default()),
             Next::Join(other) => {
-                let result = self.collect(other).unwrap_or_else(|cause| {
-                    outcome = Err(cause);
-                    Payload::default()
-                });
-                self.resume(index, result)
+                let frame = thread.frames.pop();
+                (
+                    frame,
+                    self.collect(other).map_err(|cause| outcome = Err(cause)).unwrap_or_default(),
+                )
             }
             Next::Accept(names) => self.accept(index, Oid(id.0), names.as_deref(), sender),
         };
-        let Some(mut activation) =
-            activation.filter(|activation| !self.is_orphan(index, &activation.frame))
-        else {
+        let Some(frame) = frame else {
             self.end_thread(index, None);
             return Ok(());
         };
-        let outcome = outcome.and_then(|()| self.execute(id, &mut activation));
+        let activation = &mut Activation::new(frame, input);
+        let outcome = outcome.and_then(|()| self.execute(id, activation));
         self.conclude(index, activation, outcome)
     }
 
-    #[inline]
-    fn resume(&mut self, index: u32, input: Payload) -> Option<Activation> {
-        Some(Activation::new(self.threads[index].frames.pop()?, input))
-    }
-
+    /// The frame for a signal that a thread has waited for. There is none if its object is gone.
     fn accept(
         &mut self,
         index: u32,
         oid: Oid,
         names: Option<&[&'static str]>,
         sender: Option<Id>,
-    ) -> Option<Activation> {
-        let mut activation = self.take_signal(oid, names, sender)?;
-        activation.frame.accepted = true;
-        let mut waiting = self.threads[index].frames.pop()?;
-        self.hold_lock(ThreadId::of(oid), &mut waiting);
-        self.threads[index].frames.push(waiting);
-        Some(activation)
+    ) -> (Option<Frame>, Payload) {
+        let Some(signal) = self.take_signal(oid, names, sender) else { return Default::default() };
+        if let Some(mut waiting) = self.threads[index].frames.pop() {
+            self.hold_lock(ThreadId::of(oid), &mut waiting);
+            self.threads[index].frames.push(waiting);
+        }
+        (Some(Frame { accepted: true, ..Frame::start(oid, signal.method) }), signal.arguments)
     }
 
     /// Whether this is the `run` of an active object that has been destroyed, which just ends.
-    #[inline]
     fn is_orphan(&self, index: u32, frame: &Frame) -> bool {
         self.objects.get(frame.object).is_none()
             && self.threads[index].frames.is_empty()
             && self.threads.id(index) == ThreadId::of(frame.object)
-            && crate::meta::layout::Layout::of((frame.method.class)())
-                .run
-                .is_some_and(|run| run.key == frame.method.key)
+            && Layout::of((frame.method.class)()).run.is_some_and(|run| run.key == frame.method.key)
     }
 
     /// The result of a thread that has ended, for the one that joins it.
@@ -146,10 +147,9 @@ impl System {
     /// Runs the user's code for one step, on the object's attributes and the frame.
     #[inline]
     fn execute(&mut self, thread: ThreadId, activation: &mut Activation) -> Checked {
-        let Frame { object: this, method, pc, .. } = activation.frame;
+        let Frame { object: this, method, .. } = activation.frame;
         let Some((slot, run)) = self.objects.get_mut(this).zip(method.run) else {
-            let action = if pc == 0 { "call of" } else { "return to" };
-            return Err(objects::missing(this, format_args!("{action} `{}` of", method.name)));
+            return Err(no_receiver(&activation.frame));
         };
         let layout = slot.layout.expect("a live object has a class");
         // A watched object leaves its old value in the store, for links to read and to compare with.
@@ -159,7 +159,7 @@ impl System {
             mem::take(&mut slot.attributes)
         };
         let mut outcome = unwind::catch(|| {
-            if let Some(guard) = method.guard.filter(|_| pc == 0) {
+            if let Some(guard) = method.guard.filter(|_| activation.frame.pc == 0) {
                 // It was seen to hold, or to panic; this is where such a panic becomes a fault.
                 (guard.holds)(
                     Receiver { attributes: &attributes, layout },
@@ -179,54 +179,65 @@ impl System {
         outcome
     }
 
-    /// Brings a thread to its state after the step.
-    #[inline]
-    fn conclude(
+    /// Brings a thread to its state after the step, and leaves the activation fit for another.
+    pub(super) fn conclude(
         &mut self,
         index: u32,
-        mut activation: Activation,
+        activation: &mut Activation,
         outcome: Checked,
     ) -> Result<(), Fault> {
-        let (id, this) = (self.threads.id(index), activation.frame.object);
-        if let Err(cause) = outcome.and_then(|()| self.check_wait(index, &mut activation)) {
-            return Err(self.fail(index, activation.frame, *cause));
+        if let Err(cause) = outcome.and_then(|()| self.check_wait(index, activation)) {
+            activation.wait = Wait::Finish;
+            return self.fail(index, activation.frame.take(), cause);
         }
-        let Activation { mut frame, payload, wait } = activation;
+        let Activation { frame, payload, wait } = activation;
+        let (this, changed) = (frame.object, frame.method.mutates || frame.holds_lock);
         self.commit(this, Some(index));
-        let changed = frame.method.mutates || frame.holds_lock;
-        let sleep = if let Wait::Sleep(ticks) = wait { Some(ticks) } else { None };
-        let (next, destination) = match wait {
+        match mem::replace(wait, Wait::Finish) {
             Wait::Finish => {
-                self.drop_lock(&mut frame);
+                self.drop_lock(frame);
                 self.reconsider(this, changed);
-                self.finish_frame(index, &frame, payload);
-                return Ok(());
+                self.finish_frame(index, frame, mem::take(payload));
             }
             Wait::Call(call, _) => {
                 let receiver = call.receiver;
-                (Next::Call(call), receiver)
+                self.suspend(index, frame, Next::Call(call));
+                self.dispatch(index, this, receiver);
             }
-            Wait::Step | Wait::Sleep(_) | Wait::Work(0) => (Next::Continue, this),
-            Wait::Work(ticks) => (Next::Work(ticks), this),
-            Wait::Join(other) => (Next::Join(other), this),
-            Wait::Accept(names) => (Next::Accept(names.map(Into::into)), this),
-        };
-        // Running to completion ends where an object waits for its next signal.
-        if matches!(next, Next::Accept(_)) && !frame.method.synchronized {
-            self.drop_lock(&mut frame);
-        } else {
-            self.hold_lock(id, &mut frame);
-        }
-        self.has_conditions |= matches!(next, Next::Accept(_) | Next::Join(_));
-        let thread = &mut self.threads[index];
-        thread.frames.push(frame);
-        thread.next = next;
-        self.reconsider(this, changed);
-        match sleep {
-            Some(ticks) => self.delay(index, ticks),
-            None => self.dispatch(index, this, destination),
+            other => self.wait_in_place(index, frame, &other),
         }
         Ok(())
+    }
+
+    #[inline]
+    fn suspend(&mut self, index: u32, frame: &mut Frame, next: Next) {
+        let changed = frame.method.mutates || frame.holds_lock;
+        // Running to completion ends where an object waits for its next signal.
+        if matches!(next, Next::Accept(_)) && !frame.method.synchronized {
+            self.drop_lock(frame);
+        } else {
+            self.hold_lock(self.threads.id(index), frame);
+        }
+        let thread = &mut self.threads[index];
+        thread.frames.push(frame.take());
+        thread.next = next;
+        self.reconsider(frame.object, changed);
+    }
+
+    /// Suspends a frame that waits for anything but a call.
+    fn wait_in_place(&mut self, index: u32, frame: &mut Frame, wait: &Wait) {
+        let next = match *wait {
+            Wait::Work(ticks @ 1..) => Next::Work(ticks),
+            Wait::Join(other) => Next::Join(other),
+            Wait::Accept(names) => Next::Accept(names.map(Into::into)),
+            _ => Next::Continue,
+        };
+        self.has_conditions |= matches!(next, Next::Accept(_) | Next::Join(_));
+        self.suspend(index, frame, next);
+        match *wait {
+            Wait::Sleep(ticks) => self.delay(index, ticks),
+            _ => self.ready.push_back(Task::thread(index)),
+        }
     }
 
     /// Checks what a frame wants to wait for, while a fault can still keep the outbox from going out.
@@ -236,8 +247,7 @@ impl System {
         let frames = self.threads[index].frames.len() + 2;
         match &mut activation.wait {
             Wait::Call(..) | Wait::Accept(_) if frames > self.policy.limits.stack as usize => {
-                let limit = self.policy.limits.stack;
-                Err(Cause::new(FaultKind::Limit, format!("the stack is full at {limit} frames")))
+                Err(stack_full(self.policy.limits.stack))
             }
             Wait::Call(call, exact) => self.bind_call(this, call, *exact),
             Wait::Accept(names) => self.check_accept(self.threads.id(index), this, *names),
@@ -285,14 +295,19 @@ impl System {
     }
 
     #[cold]
-    fn fail(&mut self, index: u32, frame: Frame, cause: Cause) -> Fault {
-        let this = frame.object;
+    fn fail(&mut self, index: u32, frame: Frame, cause: Box<Cause>) -> Result<(), Fault> {
+        let (this, is_orphan) = (
+            frame.object,
+            cause.kind == FaultKind::Destroyed
+                && cause.place.is_none()
+                && self.is_orphan(index, &frame),
+        );
         self.threads[index].frames.push(frame);
-        let fault = self.fault_of(index, cause);
+        let fault = self.fault_of(index, *cause);
         self.discard_outbox();
         self.end_thread(index, None);
         self.reconsider(this, true);
-        fault
+        if is_orphan { Ok(()) } else { Err(fault) }
     }
 
     /// Ends a thread that is in no list, with its result unless it failed, and releases its locks.
@@ -323,4 +338,15 @@ impl System {
             _ => self.threads.release_name(id),
         }
     }
+}
+
+#[cold]
+fn no_receiver(frame: &Frame) -> Box<Cause> {
+    let action = if frame.pc == 0 { "call of" } else { "return to" };
+    objects::missing(frame.object, format_args!("{action} `{}` of", frame.method.name))
+}
+
+#[cold]
+fn stack_full(limit: u32) -> Box<Cause> {
+    Cause::new(FaultKind::Limit, format!("the stack is full at {limit} frames"))
 }

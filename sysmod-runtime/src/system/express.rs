@@ -1,0 +1,199 @@
+//! The commonest steps of a run that nobody watches or steers, without the questions in between.
+//!
+//! Under the default scheduler, with no observer or network, most of what a step has to ask is
+//! known in advance. This loop takes a signal, a call or a return if its object has no lock, guard
+//! or waiting thread to mind, and leaves every other case to `step.rs`, before or after the body.
+//! The tests run the same systems both ways, and compare their snapshots.
+
+use std::mem;
+
+use super::{Output, System, Task, TaskKind};
+use crate::call::Message;
+use crate::cx::Context;
+use crate::erased::{Attributes, Payload};
+use crate::error::{Checked, Fault};
+use crate::generated::machine::Activation;
+use crate::id::{Oid, ThreadId};
+use crate::meta::layout::{Layout, ReceiverMut};
+use crate::meta::method::Method;
+use crate::store::END;
+use crate::store::mailbox::Signal;
+use crate::store::objects::{Flags, Slot};
+use crate::store::threads::{Frame, Next};
+use crate::unwind;
+use crate::wait::Wait;
+
+/// What one step after another works in, so that none has to set it up.
+struct Bench {
+    activation: Activation,
+    attributes: Attributes,
+}
+
+/// The class of an object that can run `method` with nothing to mind.
+#[inline(always)]
+fn carefree(slot: &Slot, method: &Method) -> Option<&'static Layout> {
+    let is_free = !slot.flags.any(Flags::LOCKED) && slot.parked == END && method.guard.is_none();
+    slot.layout.filter(|layout| is_free && !layout.is_watched && !method.synchronized)
+}
+
+impl System {
+    /// Takes steps for as long as they are of the plain kinds, and none has ended a thread.
+    pub(super) fn run_express(&mut self) -> Result<(), Fault> {
+        let policy = &self.policy;
+        let is_steered =
+            policy.scheduler.is_some() || policy.network.is_some() || policy.processors.is_some();
+        if is_steered || self.recorder.is_on() || !self.finishing.is_empty() {
+            return Ok(());
+        }
+        let frame = Frame::start(Oid::NIL, Method::NONE);
+        let bench = &mut Bench {
+            activation: Activation::new(frame, Payload::default()),
+            attributes: Attributes::default(),
+        };
+        let _in_step = unwind::InStep::enter();
+        while !self.attention
+            && let Some(&task) = self.ready.front()
+        {
+            let goes_on = match task.kind() {
+                TaskKind::Mailbox(slot) => self.express_signal(slot, bench)?,
+                TaskKind::Thread(index) => self.express_thread(index, bench)?,
+            };
+            if !goes_on {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn express_signal(&mut self, index: u32, bench: &mut Bench) -> Result<bool, Fault> {
+        let slot = &mut self.objects.slots[index as usize];
+        let Some(front) = slot.mailbox.front() else { return Ok(false) };
+        let method = self.signals.at(front).method;
+        let Some(layout) = carefree(slot, method) else { return Ok(false) };
+        let this = Oid::new(index, slot.generation);
+        self.ready.pop_front();
+        slot.flags.set(Flags::QUEUED, false);
+        mem::swap(&mut slot.attributes, &mut bench.attributes);
+        bench.activation.payload = self.signals.remove(&mut slot.mailbox, front).arguments;
+        let frame = &mut bench.activation.frame;
+        (frame.object, frame.method, frame.pc) = (this, method, 0);
+        let outcome = self.express_body(ThreadId::of(this), layout, bench);
+        if outcome.is_err() || !matches!(bench.activation.wait, Wait::Finish) {
+            return self.open_handler(&mut bench.activation, outcome).map(|()| true);
+        }
+        self.express_commit(this, None);
+        self.reconsider(this, method.mutates);
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn express_thread(&mut self, index: u32, bench: &mut Bench) -> Result<bool, Fault> {
+        let (thread, activation) = (&mut self.threads[index], &mut bench.activation);
+        let (this, method, input) = match (&mut thread.next, thread.frames.last()) {
+            (Next::Call(call), _) => (call.receiver, call.method, Some(&mut call.arguments)),
+            (_, Some(top)) if top.holds_lock || top.accepted => return Ok(false),
+            (Next::Return(result), Some(top)) => {
+                (top.object, top.method, Some(&mut result.arguments))
+            }
+            (Next::Continue, Some(top)) => (top.object, top.method, None),
+            _ => return Ok(false),
+        };
+        let Some((slot, id)) = self.objects.get_mut(this).zip(thread.id) else { return Ok(false) };
+        let Some(layout) = carefree(slot, method) else { return Ok(false) };
+        self.ready.pop_front();
+        mem::swap(&mut slot.attributes, &mut bench.attributes);
+        activation.payload = input.map(mem::take).unwrap_or_default();
+        if matches!(thread.next, Next::Call(_)) {
+            (activation.frame.object, activation.frame.method, activation.frame.pc) =
+                (this, method, 0);
+        } else if let Some(top) = thread.frames.pop() {
+            activation.frame = top;
+        }
+        let outcome = self.express_body(id, layout, bench);
+        let activation = &mut bench.activation;
+        if outcome.is_ok() && self.outbox.is_empty() && self.express_conclude(index, activation) {
+            return Ok(true);
+        }
+        self.threads[index].next = Next::Continue;
+        self.conclude(index, activation, outcome)?;
+        Ok(self.threads[index].id.is_some() || id.owner().is_some())
+    }
+
+    #[inline(always)]
+    fn express_body(
+        &mut self,
+        thread: ThreadId,
+        layout: &'static Layout,
+        bench: &mut Bench,
+    ) -> Checked {
+        let Frame { object: this, method, .. } = bench.activation.frame;
+        let outcome = unwind::catch_in_step(|| {
+            let receiver = ReceiverMut { attributes: &mut bench.attributes, layout };
+            if let Some(run) = method.run {
+                run(receiver, &mut bench.activation, Context { system: self, this, thread });
+            }
+        });
+        match self.objects.get_mut(this) {
+            Some(slot) => mem::swap(&mut slot.attributes, &mut bench.attributes),
+            None => bench.attributes = Attributes::default(),
+        }
+        outcome
+    }
+
+    #[inline(always)]
+    fn express_commit(&mut self, sender: Oid, thread: Option<u32>) {
+        let [Output::Signal(message)] = &mut self.outbox[..] else {
+            return self.commit(sender, thread);
+        };
+        let Some(slot) = self
+            .objects
+            .get_mut(message.receiver)
+            .filter(|slot| !slot.flags.any(Flags::HANDLING | Flags::EXTERNAL))
+        else {
+            return self.commit(sender, thread);
+        };
+        let signal = Signal {
+            sender: sender.0,
+            method: message.method,
+            arguments: mem::take(&mut message.arguments),
+        };
+        self.signals.push(&mut slot.mailbox, signal);
+        if !slot.flags.any(Flags::QUEUED) {
+            slot.flags.set(Flags::QUEUED, true);
+            self.ready.push_back(Task::mailbox(message.receiver));
+        }
+        // What is left owns nothing.
+        mem::forget(self.outbox.pop());
+    }
+
+    /// Passes on a return to a frame below, or a call that needs no binding. Tells whether it did.
+    #[inline(always)]
+    fn express_conclude(&mut self, index: u32, activation: &mut Activation) -> bool {
+        let (thread, Activation { frame, payload, wait }) = (&mut self.threads[index], activation);
+        let (this, method) = (frame.object, frame.method);
+        match wait {
+            Wait::Finish if !thread.frames.is_empty() => {
+                thread.next =
+                    Next::Return(Message { receiver: this, method, arguments: mem::take(payload) });
+            }
+            Wait::Call(call, None)
+                if thread.frames.len() + 2 <= self.policy.limits.stack as usize
+                    && (self.policy.rules.is_empty() || call.receiver == this)
+                    && self
+                        .objects
+                        .layout(call.receiver)
+                        .is_some_and(|layout| layout.answers(call.method)) =>
+            {
+                thread.frames.push(frame.take());
+                thread.next =
+                    Next::Call(Message { arguments: mem::take(&mut call.arguments), ..*call });
+                mem::forget(mem::replace(wait, Wait::Finish));
+            }
+            _ => return false,
+        }
+        self.reconsider(this, method.mutates);
+        self.ready.push_back(Task::thread(index));
+        true
+    }
+}

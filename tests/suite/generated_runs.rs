@@ -7,7 +7,7 @@ use sysmod::schedule::{Replay, RoundRobin, RunToCompletion};
 use sysmod::trace::{Entry, Trace};
 use sysmod::{Ref, System};
 
-use crate::scripted::{Performer, SCHEDULERS, advance, cast, finish, generate, seeds};
+use crate::scripted::{Performer, SCHEDULERS, advance, cast, finish, generate, request, seeds};
 use crate::{fault, saved};
 
 /// Shows where two long texts part.
@@ -192,4 +192,28 @@ fn the_wait_of_a_destroyed_object_for_a_signal_loads_as_it_was_saved() {
     sys.destroy(nodes[1]).unwrap();
     assert_eq!(sys.control_store().threads.len(), 2, "the wait has yet to end");
     assert_eq!(saved(&System::load(saved(&sys).as_bytes()).unwrap()), saved(&sys));
+}
+
+#[test]
+fn the_loop_for_plain_steps_does_what_single_steps_do() {
+    let outcome = |result: sysmod::Result<()>| result.err().map(|error| error.to_string());
+    for seed in seeds(150) {
+        let (mut express, rng) = (cast(3).0, &mut fastrand::Rng::with_seed(seed));
+        let nodes: Vec<_> = express.objects::<Performer>().collect();
+        for _ in 0..5 {
+            let call = request(rng, &nodes, 3);
+            if rng.bool() { express.send(call) } else { _ = express.spawn(call) }
+        }
+        // An observer keeps a run out of that loop.
+        let mut stepped = express.clone();
+        stepped.record();
+        for tick in (0..40).map(|round| round / 4) {
+            assert_eq!(
+                outcome(express.run_until(tick)),
+                outcome(stepped.run_until(tick)),
+                "seed {seed}"
+            );
+            assert_same(&state(&express), &state(&stepped), seed);
+        }
+    }
 }

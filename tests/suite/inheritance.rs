@@ -336,3 +336,29 @@ fn a_class_may_name_itself_in_the_arguments_of_a_parent() {
     let coin = sys.create(Coin);
     assert!(sys.call(Ref::upcast::<Comparable<Ref<Coin>>>(coin).is_same(coin)).unwrap());
 }
+
+#[sysmod::class]
+#[derive(Default)]
+pub struct Poker {
+    #[extends]
+    game: sysmod_test_library::Game,
+}
+
+#[sysmod::class]
+impl sysmod_test_library::Game for Poker {
+    fn stake(&self) -> u32 {
+        5
+    }
+}
+
+#[test]
+fn a_parent_may_come_from_another_crate_and_cannot_slip_past_the_profile() {
+    let mut sys = System::new();
+    let poker = sys.create(Poker::default());
+    sys.spawn(poker.play());
+    sys.step().unwrap();
+    let mut sys = System::load(saved(&sys).as_bytes()).unwrap();
+    assert_eq!(sys.call(poker.play()).unwrap(), 10);
+    sys.set_profile::<crate::profiles::Actors>();
+    assert!(fault(sys.run()).message().contains("Game::play breaks the rule `deterministic`"));
+}

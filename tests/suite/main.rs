@@ -1,5 +1,6 @@
 //! The tests of the macros and the runtime, in one binary.
 
+mod allocation;
 mod associations;
 mod components;
 mod concurrency;

@@ -339,7 +339,7 @@ pub fn generate(seed: u64) -> System {
     sys
 }
 
-fn request(rng: &mut Rng, nodes: &[Ref<Performer>], depth: u32) -> Call<u32> {
+pub fn request(rng: &mut Rng, nodes: &[Ref<Performer>], depth: u32) -> Call<u32> {
     let script = script(rng, depth, Repertoire::Everything);
     enter(nodes[rng.usize(..nodes.len())], entrance(rng), script, rng.u32(..100))
 }

@@ -16,6 +16,63 @@ pub struct Config {
     scheduler: Option<String>,
     seed: Option<u64>,
     types: BTreeMap<String, Spanned<String>>,
+    pub(crate) charts: Charts,
+}
+
+/// The table `[charts]`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Charts {
+    priority: Option<Priority>,
+    ties: Option<Ties>,
+    unhandled: Option<Unhandled>,
+    pub unlabelled: Unlabelled,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Priority {
+    Inner,
+    Outer,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Ties {
+    Choose,
+    First,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Unhandled {
+    Ignore,
+    Fault,
+    Defer,
+}
+
+/// What an arrow without a trigger waits for.
+#[derive(Debug, Default, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Unlabelled {
+    #[default]
+    Completion,
+    Signal,
+}
+
+impl Charts {
+    /// The settings as `#[chart(..)]` takes them.
+    pub fn options(&self) -> impl Iterator<Item = String> {
+        fn option(name: &str, value: Option<impl std::fmt::Debug>) -> Option<String> {
+            Some(format!("{name} = \"{:?}\"", value?).to_lowercase())
+        }
+        let options = [
+            option("priority", self.priority.as_ref()),
+            option("ties", self.ties.as_ref()),
+            option("unhandled", self.unhandled.as_ref()),
+        ];
+        options.into_iter().flatten()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

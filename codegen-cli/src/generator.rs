@@ -196,10 +196,7 @@ impl Generator {
     }
 
     fn plan_to_render(&self, report: &mut Report) -> Option<(Plan, Config)> {
-        let (model, plan, config) = self.plan(report)?;
-        for machine in &model.machines {
-            report.warn(machine.about.span, "no code is generated for a state machine");
-        }
+        let (_, plan, config) = self.plan(report)?;
         Some((plan, config))
     }
 

@@ -144,6 +144,8 @@ fn compare(
                 format!("move it to `{}`", scope.impl_head(id, role).join(" ")),
             )
         }
+        // A guard that is written may as well give a `bool`.
+        (Source::Hook { .. }, _) => return,
         _ if !has_types_of(function, method, &mut scope, item) => (
             "has other types in the model",
             format!("the model has `{}`", scope.signature(item, method).join()),

@@ -7,6 +7,7 @@ mod associations;
 mod attributes;
 mod body;
 mod builtin;
+pub(crate) mod charts;
 mod hierarchy;
 mod links;
 pub(crate) mod names;
@@ -83,6 +84,7 @@ pub(crate) struct Item {
     pub methods: Vec<Method>,
     /// The names of the operations that it inherits.
     pub inherited: BTreeSet<String>,
+    pub chart: Option<charts::Chart>,
 }
 
 /// A direct parent.
@@ -134,6 +136,11 @@ pub(crate) enum Source {
     Model(Code),
     /// A constructor whose parameters are all attributes. The user may write another.
     Fields,
+    /// A guard or action of a statechart, with the body that it has until the user writes one.
+    Hook {
+        body: String,
+        takes_cx: bool,
+    },
 }
 
 #[derive(Clone, Default)]
@@ -194,7 +201,8 @@ pub(crate) struct Link {
 
 /// Plans the crate for a model. With errors in the report, the plan is of no use.
 pub(crate) fn plan(model: &Model, config: &Config, report: &mut Report) -> Plan {
-    let (model, forms) = simplify::simplify(model, report);
+    let (mut model, mut forms) = simplify::simplify(model, report);
+    let machines = charts::assign(&mut model, &mut forms, config, report);
     let mut namer = Namer::default();
     let mut plan = Plan::default();
     declare(&model, &forms, &mut namer, &mut plan);
@@ -202,7 +210,11 @@ pub(crate) fn plan(model: &Model, config: &Config, report: &mut Report) -> Plan 
     let mut types = types::Resolver::new(&model, &forms, config);
     let order = hierarchy::plan(&mut plan.items, &mut types, report);
     attributes::plan(&order, &mut plan.items, &mut types);
+    charts::add_fields(&machines, &mut plan.items, report);
     operations::plan(&order, &mut plan.items, &mut types, report);
+    for machine in &machines {
+        charts::plan(machine, &mut plan.items, &mut namer, &mut types, config, report);
+    }
     plan.relations = associations::plan(&plan.items, &mut namer, &mut types, report);
     objects::plan(&mut plan, &types, report);
     types.finish(&mut plan, report);

@@ -32,9 +32,13 @@ impl Renderer<'_> {
     /// The blocks of the first version of the user's file.
     pub(super) fn seed_blocks(&self, id: ItemId, scope: &mut Scope<'_>) -> Vec<Block> {
         let item = &self.plan.items[id];
-        let methods = item.methods.iter().filter(|method| matches!(method.source, Source::User));
-        let functions = methods
-            .map(|method| (method.role, function(item, method, Some(stub(item)), &[], scope)));
+        let methods = item
+            .methods
+            .iter()
+            .filter(|method| matches!(method.source, Source::User | Source::Hook { .. }));
+        let functions = methods.map(|method| {
+            (method.role, function(item, method, Some(stub(item, method)), &[], scope))
+        });
         blocks(id, functions.collect(), "sysmod::class", scope)
     }
 
@@ -55,13 +59,13 @@ impl Renderer<'_> {
             let mut notes = Vec::new();
             let body = match &method.source {
                 Source::Abstract => None,
-                Source::User if is_seeded => continue,
-                Source::User => {
+                Source::User | Source::Hook { .. } if is_seeded => continue,
+                Source::User | Source::Hook { .. } => {
                     notes.push(format!(
                         "A stub. Write this method in `{}` and generate again.",
                         written::file_of(item)
                     ));
-                    Some(stub(item))
+                    Some(stub(item, method))
                 }
                 Source::Model(code) => {
                     bodies.push(code.text("        "));
@@ -128,7 +132,10 @@ fn function(
     }
 }
 
-fn stub(item: &Item) -> String {
+fn stub(item: &Item, method: &Method) -> String {
+    if let Source::Hook { body, .. } = &method.source {
+        return body.clone();
+    }
     let file = format!("{:?}", written::file_of(item));
     let line = format!("sysmod::unwritten!({file})");
     if 8 + line.len() <= WIDTH {

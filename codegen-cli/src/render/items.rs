@@ -13,6 +13,7 @@ pub(super) struct Class {
     statics: Option<Definition>,
     instances: Vec<String>,
     blocks: Vec<Block>,
+    statechart: Option<String>,
 }
 
 /// A struct or an enum.
@@ -83,6 +84,10 @@ impl Renderer<'_> {
             statics: (!item.statics.is_empty()).then(|| statics(item, scope)),
             instances,
             blocks: self.generated_blocks(id, scope, bodies),
+            statechart: item.chart.as_ref().map(|chart| {
+                bodies.push(super::chart::statechart(&item.name, chart, scope));
+                super::format::body_mark(bodies.len() - 1)
+            }),
         }
     }
 

@@ -1,6 +1,7 @@
 //! From a plan to the text of files, by way of the templates.
 
 mod blocks;
+mod chart;
 mod docs;
 mod format;
 mod items;
@@ -115,8 +116,10 @@ impl Renderer<'_> {
     }
 
     fn is_seeded(&self, id: ItemId) -> bool {
-        let needs_user =
-            self.plan.items[id].methods.iter().any(|method| matches!(method.source, Source::User));
+        let needs_user = self.plan.items[id]
+            .methods
+            .iter()
+            .any(|method| matches!(method.source, Source::User | Source::Hook { .. }));
         self.seeds && needs_user && !self.written.contains_key(&id)
     }
 

@@ -59,6 +59,9 @@ impl<'a> Scope<'a> {
             [item.name.clone(), format!("{}Ops", item.name), names::statics_of(&item.name)]
         });
         let defined = defined.chain(relations.iter().map(|relation| relation.name.clone()));
+        let charts = items().filter_map(|item| item.chart.as_ref());
+        let defined =
+            defined.chain(charts.flat_map(|it| [it.state_enum.clone(), it.event_enum.clone()]));
         let mut meanings: HashMap<_, _> =
             defined.map(|name| (name.clone(), path(module, &name))).collect();
         meanings.extend(
@@ -205,7 +208,9 @@ impl<'a> Scope<'a> {
             }));
         if method.role == Role::Static {
             parameters.push(format!("cx: &mut {}<sysmod::Statics>", self.import("sysmod::Cx")));
-        } else if is_operation && code.is_some_and(|code| code.uses_cx) {
+        } else if is_operation && code.is_some_and(|code| code.uses_cx)
+            || matches!(method.source, Source::Hook { takes_cx: true, .. })
+        {
             parameters.push(format!("cx: &mut {}<Self>", self.import("sysmod::Cx")));
         }
         parameters.extend(

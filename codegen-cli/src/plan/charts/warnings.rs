@@ -1,0 +1,69 @@
+//! An arrow without a trigger means completion. Authors often mean something else by it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use sysmod_uml::{Machine, Report, Transition, VertexId, VertexKind};
+
+const HELP: &str =
+    "give the arrow a trigger, or put `unlabelled = \"signal\"` under `[charts]` in sysmod.toml";
+
+pub(super) fn warn_of_unlabelled(machine: &Machine, report: &mut Report) {
+    let owners: BTreeSet<_> = machine
+        .vertices
+        .iter()
+        .filter(|it| it.container.region.is_some())
+        .filter_map(|it| it.container.state)
+        .collect();
+    let can_end: BTreeSet<_> = machine
+        .vertices
+        .iter()
+        .filter(|it| it.kind == VertexKind::Final)
+        .filter_map(|it| it.container.state)
+        .collect();
+    let is_unlabelled = |arrow: &&Transition| {
+        arrow.triggers.is_empty()
+            && machine[arrow.source].kind.is_state()
+            && arrow.targets.first().is_some_and(|it| machine[*it].kind != VertexKind::Join)
+    };
+    let mut immediate = BTreeMap::new();
+    for arrow in machine.transitions.iter().filter(is_unlabelled) {
+        let name = &machine[arrow.source].name;
+        if !owners.contains(&arrow.source) {
+            if arrow.guard.is_none() {
+                immediate.entry(arrow.source).or_insert(arrow);
+            }
+        } else if !can_end.contains(&arrow.source) {
+            let message = format!(
+                "`{name}` holds no final state, so it never completes and this arrow is never taken"
+            );
+            report.warn(arrow.about.span, message).help(HELP);
+        }
+    }
+    let mut seen = BTreeSet::new();
+    for (&state, arrow) in &immediate {
+        let mut path = Vec::new();
+        let mut at = state;
+        while let Some(next) = immediate.get(&at).filter(|_| seen.insert(at)) {
+            path.push(at);
+            at = next.targets[0];
+        }
+        let name = |id: &VertexId| format!("`{}`", machine[*id].name);
+        if let Some(first) = path.iter().position(|it| *it == at) {
+            let cycle: Vec<_> = path[first..].iter().chain([&at]).map(name).collect();
+            let message = format!(
+                "arrows without a trigger are taken at once, and these go round: {}",
+                cycle.join(" -> ")
+            );
+            report.warn(immediate[&at].about.span, message).help(HELP);
+        } else if let Some(waiting) = machine.outgoing(state).find(|it| !it.triggers.is_empty()) {
+            let message = format!(
+                "this arrow is taken at once, so {} never waits for an event",
+                name(&state)
+            );
+            report
+                .warn(arrow.about.span, message)
+                .related(waiting.about.span, "such as this one")
+                .help(HELP);
+        }
+    }
+}

@@ -161,8 +161,8 @@ impl<C: Statechart> Run<C> {
         firing
     }
 
-    /// The one route that leaves a choice or a completed state. Open guards are taken to cover all
-    /// cases, unless there is an `else` or it `may_stay`.
+    /// The one route that leaves a choice or a completed state. A choice has to be left, so there
+    /// the open guards are taken to cover all cases.
     pub fn branch<const N: usize>(
         &mut self,
         routes: [(RouteId, Option<bool>); N],

@@ -42,7 +42,7 @@ pub(super) fn claim(wishes: &[String], mut is_free: impl FnMut(&str) -> bool) ->
 
 /// A method's name for a line of prose or code, in which signs can make all the difference.
 pub(super) fn method_name(text: &str) -> String {
-    const SIGNS: [(&str, &str); 12] = [
+    const SIGNS: [(&str, &str); 16] = [
         ("->", " "),
         ("==", " is "),
         ("!=", " is not "),
@@ -54,6 +54,10 @@ pub(super) fn method_name(text: &str) -> String {
         ("||", " or "),
         ("++", " up "),
         ("--", " down "),
+        (" + ", " plus "),
+        (" - ", " minus "),
+        ("+=", " plus "),
+        ("-=", " minus "),
         ("¬", " not "),
     ];
     let text = SIGNS.iter().fold(text.to_owned(), |text, (sign, word)| text.replace(sign, word));

@@ -242,14 +242,11 @@ impl Emitter<'_> {
         let fires: Vec<_> = routes.iter().map(|id| self.fire(*id, payload)).collect();
         let (ids, candidates) = (routes.iter().map(|id| number(*id)), self.candidates(&routes));
         let is_state = chart[vertex].kind.is_state();
-        let has_trigger =
-            |state: VertexId| self.leaving[state].iter().any(|it| !all[*it].is_automatic);
-        let may_stay = is_state && chart.ancestry(vertex).any(has_trigger);
         let (private, id, Emitter { this, cx, .. }) = (private(), number(vertex), &*self);
         let stuck = (!is_state)
             .then(|| quote_spanned!(chart[vertex].span=> #private::chart::Run::<Self>::stuck(#id)));
         quote! {
-            match #run.branch(#candidates, #may_stay, &*#this, #cx) {
+            match #run.branch(#candidates, #is_state, &*#this, #cx) {
                 #(::core::option::Option::Some(#ids) => { #fires })*
                 _ => { #stuck }
             }

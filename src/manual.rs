@@ -15,6 +15,7 @@ pages! {
     conformance
     profiles
     scheduling
+    statecharts
 }
 
 #[doc = include_str!("../README.md")]

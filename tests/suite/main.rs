@@ -2,6 +2,7 @@
 
 mod allocation;
 mod associations;
+mod charts;
 mod components;
 mod concurrency;
 mod conformance;

@@ -1,5 +1,6 @@
 //! The `sysmod` command, as a user drives it.
 
+mod charts;
 mod check;
 mod generate;
 mod regenerate;

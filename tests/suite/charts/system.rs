@@ -6,7 +6,7 @@ use sysmod::FaultKind;
 use sysmod::prelude::*;
 use sysmod::trace::Action;
 
-use crate::{active, fault, logging, reloaded, saved};
+use super::{active, fault, logging, reloaded, saved};
 
 logging!(Lamp, Caller, Oven, Dice, Spinner, Picky, Watcher);
 

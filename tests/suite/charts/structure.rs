@@ -3,7 +3,7 @@
 use sysmod::inspect::Value;
 use sysmod::prelude::*;
 
-use crate::{active, logging};
+use super::{active, logging};
 
 logging!(Kinds, Regions, Joins, Names, Player, Branches, Points, Outermost, Queue);
 
@@ -272,7 +272,7 @@ fn a_snapshot_holds_history_and_deferred_events_by_name() {
         serde_json::to_string(&sys.get(it).chart).unwrap(),
         r#"{"active":["Off"],"history":{"On.[H*]":["Two"],"On.[H]":["Disc"]},"deferred":[{"Eject":1},{"Eject":2}]}"#
     );
-    let mut sys = crate::reloaded(&sys);
+    let mut sys = super::reloaded(&sys);
     sys.call(it.deep()).unwrap();
     assert_eq!(active(&sys.get(it).chart), "Two");
     assert_eq!(sys.get_mut(it).said(), "1 2");

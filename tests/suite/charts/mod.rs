@@ -5,7 +5,9 @@ mod scxml;
 mod structure;
 mod system;
 
-use sysmod::{Chart, Error, Fault, Statechart, System};
+use sysmod::{Chart, Statechart, System};
+
+use crate::{fault, saved};
 
 /// Declares classes that have a chart and a log of what their actions did.
 macro_rules! logging {
@@ -34,20 +36,6 @@ use logging;
 
 fn active<C: Statechart>(chart: &Chart<C>) -> String {
     chart.active().collect::<Vec<_>>().join(" ")
-}
-
-#[track_caller]
-fn fault<T: std::fmt::Debug>(result: sysmod::Result<T>) -> Fault {
-    match result {
-        Err(Error::Fault(fault)) => fault,
-        other => panic!("expected a fault, got {other:?}"),
-    }
-}
-
-fn saved(sys: &System) -> String {
-    let mut bytes = Vec::new();
-    sys.save(&mut bytes).unwrap();
-    String::from_utf8(bytes).unwrap()
 }
 
 fn reloaded(sys: &System) -> System {

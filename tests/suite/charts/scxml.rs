@@ -2,7 +2,7 @@
 
 use sysmod::prelude::*;
 
-use crate::{active, logging};
+use super::{active, logging};
 
 logging!(Phases, Events);
 

@@ -153,5 +153,5 @@ pub enum Trigger {
 pub enum Guard<State> {
     Else(Span),
     In(State),
-    Rust(Expr),
+    Rust(Box<Expr>),
 }

@@ -258,7 +258,9 @@ impl<'a> Builder<'a> {
             Some(Guard::In(path)) => {
                 Some(Guard::In(index.find(&self.chart, path, scope, self.errors)?))
             }
-            Some(Guard::Rust(test)) => Some(Guard::Rust(actions::checked_guard(test, self.errors))),
+            Some(Guard::Rust(test)) => {
+                Some(Guard::Rust(Box::new(actions::checked_guard(test, self.errors))))
+            }
         };
         let id = self.chart.arrows.len();
         sources.iter().for_each(|source| self.chart.vertices[*source].outgoing.push(id));

@@ -106,8 +106,8 @@ pub struct Run<C> {
 #[derive(Default)]
 struct Notes {
     cycle: Vec<RouteId>,
-    /// Where it has made free choices.
-    visited: BTreeSet<(u32, usize, Value)>,
+    /// Where it has made free choices for the present event.
+    visited: BTreeSet<(RouteId, u32, usize, Value)>,
     /// How many it has made since the last transition.
     choices: (u32, u32),
     /// Makes the free choices once it has come round to a place where it has been.
@@ -133,10 +133,23 @@ impl<C: Statechart> Run<C> {
         }
     }
 
+    /// The event and its payload are no part of the object, so earlier choices say nothing now.
+    #[inline(always)]
+    pub fn begin_event(&mut self) {
+        if let Some(notes) = &mut self.notes {
+            notes.visited.clear();
+        }
+    }
+
     /// Whether a guard holds.
     #[inline(always)]
-    pub fn holds(&mut self, verdict: Option<bool>, object: &C, host: &mut impl Host) -> bool {
-        verdict.unwrap_or_else(|| self.pick(2, object, host) == 0)
+    pub fn holds(
+        &mut self,
+        (route, verdict): (RouteId, Option<bool>),
+        object: &C,
+        host: &mut impl Host,
+    ) -> bool {
+        verdict.unwrap_or_else(|| self.pick(route, 2, object, host) == 0)
     }
 
     /// The routes that fire for one event.
@@ -149,12 +162,12 @@ impl<C: Statechart> Run<C> {
         let (mut enabled, mut count) = ([Candidate::default(); N], 0);
         for (route, verdict) in routes {
             enabled[count] = Candidate { route, is_certain: verdict.is_some() };
-            count += usize::from(self.holds(verdict, object, host));
+            count += usize::from(self.holds((route, verdict), object, host));
         }
         let mut firing = Firing::<C>::new();
         let pick = &mut |rivals: &[Candidate]| {
             note_conflict(C::CHART, rivals, host);
-            self.pick(rivals.len(), object, host)
+            self.pick(rivals[0].route, rivals.len(), object, host)
         };
         firing.len =
             C::CHART.select(chart.regions(), &mut enabled[..count], firing.routes.as_mut(), pick);
@@ -184,7 +197,7 @@ impl<C: Statechart> Run<C> {
         note_conflict(C::CHART, &options[..count], host);
         let position = match count + usize::from(may_stay && settled.is_none()) {
             0 | 1 => 0,
-            all => self.pick(all, object, host),
+            all => self.pick(options[0].route, all, object, host),
         };
         options[..count].get(position).map(|option| option.route)
     }
@@ -192,7 +205,7 @@ impl<C: Statechart> Run<C> {
     /// A free choice. A cycle of them would give a search paths without end, so once the object is
     /// exactly as at an earlier choice, which is tried in every way, the rest is left to chance.
     #[cold]
-    fn pick(&mut self, options: usize, object: &C, host: &mut impl Host) -> usize {
+    fn pick(&mut self, at: RouteId, options: usize, object: &C, host: &mut impl Host) -> usize {
         let Some(progress) = host.progress().filter(|_| self.is_atomic && self.transitions > 0)
         else {
             return host.pick(options);
@@ -202,7 +215,8 @@ impl<C: Statechart> Run<C> {
         let made = if since == self.transitions { made + 1 } else { 0 };
         notes.choices = (self.transitions, made);
         if notes.generator.is_none()
-            && Value::of(object).is_ok_and(|state| !notes.visited.insert((made, progress, state)))
+            && Value::of(object)
+                .is_ok_and(|state| !notes.visited.insert((at, made, progress, state)))
         {
             notes.generator = Some(Generator(u64::from(self.transitions)));
         }

@@ -82,7 +82,7 @@ fn code(chart: &Chart) -> impl Iterator<Item = &syn::Expr> {
     let behaviours =
         chart.vertices.iter().flat_map(|it| it.entry.iter().chain(&it.exit).chain(&it.activity));
     let guards = chart.arrows.iter().filter_map(|arrow| match &arrow.guard {
-        Some(Guard::Rust(test)) => Some(test),
+        Some(Guard::Rust(test)) => Some(&**test),
         _ => None,
     });
     behaviours.chain(guards).chain(chart.arrows.iter().filter_map(|arrow| arrow.effect.as_ref()))

@@ -32,6 +32,7 @@ impl Emitter<'_> {
             let mut #next = #some(#event);
             loop {
                 if let #some(#event) = #next.take() {
+                    #run.begin_event();
                     match #event { #arms }
                 }
                 #branches

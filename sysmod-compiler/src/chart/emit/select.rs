@@ -181,8 +181,9 @@ impl Emitter<'_> {
         }
         let mut code = TokenStream::new();
         for id in routes {
-            let (run, Emitter { this, cx, .. }) = (local("run"), &*self);
-            let guard = self.verdict(&all[id]).map(|it| quote!(&& #run.holds(#it, &*#this, #cx)));
+            let (run, route, Emitter { this, cx, .. }) = (local("run"), number(id), &*self);
+            let guard =
+                self.verdict(&all[id]).map(|it| quote!(&& #run.holds((#route, #it), &*#this, #cx)));
             let (is_ready, fire) = (self.is_ready(&all[id]), self.fire(id, payload));
             code.extend(quote!(if #is_ready #guard { #fire #after } else));
         }

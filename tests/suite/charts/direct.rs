@@ -1,29 +1,8 @@
 //! No event allocates once a chart has warmed up.
 
-use std::alloc::{GlobalAlloc, Layout};
-use std::cell::Cell;
-
 use sysmod::prelude::*;
 
-thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
-
-struct Counting;
-
-#[allow(unsafe_code)]
-// SAFETY: every call goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { std::alloc::System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { std::alloc::System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+use crate::allocation::allocations;
 
 #[sysmod::class]
 #[derive(Default)]
@@ -46,13 +25,9 @@ sysmod::statechart! {
     }
 }
 
-fn allocations_of(mut round: impl FnMut()) -> u64 {
-    let cold = ALLOCATIONS.get();
-    round();
-    let warm = ALLOCATIONS.get();
-    assert!(warm > cold, "the first round makes the queues");
-    (0..100).for_each(|_| round());
-    ALLOCATIONS.get() - warm
+fn allocations_of(mut round: impl FnMut()) -> usize {
+    assert!(allocations(&mut round) > 0, "the first round makes the queues");
+    allocations(|| (0..100).for_each(|_| round()))
 }
 
 #[test]

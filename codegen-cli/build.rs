@@ -36,7 +36,7 @@ fn manifest(folder: &Path) -> Result<Table> {
 /// Adds a crate with a manifest that needs no workspace, and only what its library needs.
 fn add_crate(root: &Path, folder: &Path, workspace: &Table, files: &mut Files) -> Result<()> {
     let key = relative(root, &folder.join("Cargo.toml"))?;
-    if files.insert(key.clone(), String::new()).is_some() {
+    if files.contains_key(&key) {
         return Ok(());
     }
     println!("cargo::rerun-if-changed={}", folder.join("Cargo.toml").display());

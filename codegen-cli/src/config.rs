@@ -108,13 +108,14 @@ impl Config {
         config
     }
 
-    /// The flags that tell the console about the scheduler, each with its value.
-    pub fn console_flags(&self) -> Vec<(&'static str, String)> {
-        let flags = [
-            ("--scheduler", self.scheduler.clone()),
-            ("--seed", self.seed.map(|seed| seed.to_string())),
-        ];
-        flags.into_iter().filter_map(|(flag, value)| Some((flag, value?))).collect()
+    /// The name of the scheduler that `sysmod run` uses.
+    pub fn scheduler(&self) -> Option<&str> {
+        self.scheduler.as_deref()
+    }
+
+    /// The seed that `sysmod run` uses.
+    pub fn seed(&self) -> Option<u64> {
+        self.seed
     }
 
     pub(crate) fn profile(&self) -> Option<&'static str> {

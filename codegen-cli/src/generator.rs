@@ -150,7 +150,13 @@ impl Generator {
         }
     }
 
-    fn included_changes(&self, package: &Path, out: &Path, report: &mut Report) -> Option<Changes> {
+    /// What [`build`](Self::build) would write into `out` for the package in `package`.
+    pub fn included_changes(
+        &self,
+        package: &Path,
+        out: &Path,
+        report: &mut Report,
+    ) -> Option<Changes> {
         let (plan, config) = self.plan_to_render(report)?;
         let written = written::scan(&plan, &Folder::without_ledger(package), report);
         let templates = Templates::load(self.templates.as_deref(), report)?;

@@ -91,7 +91,7 @@ fn relation(
                 "a part has at most one whole, so this composition becomes a plain association",
             );
         }
-        let role = names::method(end.role.as_deref().unwrap_or(&end.class.simple));
+        let role = names::role(end.role.as_deref().unwrap_or(&end.class.simple));
         let ty = Ty::Ref(item, types.raw_arguments(item));
         relation.ends.push(RelationEnd {
             role,
@@ -99,12 +99,11 @@ fn relation(
             ty,
             multiplicity,
             options,
+            qualified_by: None,
             about: end.about.clone(),
         });
     }
-    for (near, end) in association.ends.iter().enumerate().filter(|_| is_binary) {
-        qualify(&mut relation, end, 1 - near, items, types);
-    }
+    qualify(&mut relation, association, items, types, report);
     if let Some(id) = association.class.as_ref().and_then(|name| types.index.find(name, &[])) {
         describe(&mut relation, id, &items[id], types);
     }
@@ -141,37 +140,52 @@ fn order(end: &End, class: ItemId, items: &[Item], report: &mut Report) -> Optio
     if key_field.is_none() {
         report.error(
             end.about.span,
-            format!("`{}` has no attribute `{key}` that can be compared", items[class].name),
+            format!(
+                "`{}` has no attribute `{key}` of its own that can be compared",
+                items[class].name
+            ),
         );
     }
-    key_field.map(|field| format!("ordered_by = {field}"))
+    key_field.map(|field| format!("ordered_by = {}", field.name))
 }
 
-fn key_field(items: &[Item], class: ItemId, written: &str) -> Option<String> {
+fn key_field(items: &[Item], class: ItemId, written: &str) -> Option<attributes::Found> {
     attributes::find(items, class, written)
-        .filter(|found| found.ty.is_ordered())
-        .map(|found| found.name)
+        .filter(|found| found.owner == class && found.ty.is_ordered())
 }
 
-/// A qualifier at one end picks among the objects at the `far` end.
+/// A qualifier at one end picks among the objects at the other, which Rust has as the last field.
 fn qualify(
     relation: &mut Relation,
-    near: &End,
-    far: usize,
+    association: &Association,
     items: &[Item],
     types: &mut Resolver<'_>,
+    report: &mut Report,
 ) {
-    let Some(qualifier) = &near.qualifier else { return };
-    let far = &mut relation.ends[far];
-    if let Some(field) = key_field(items, far.item, &qualifier.name) {
-        return far.options.push(format!("qualified_by = {field}"));
+    let mut qualified = association
+        .ends
+        .iter()
+        .enumerate()
+        .filter_map(|(at, end)| Some((at, end.qualifier.as_ref()?, end.about.span)));
+    let first = if relation.ends.len() == 2 { qualified.next() } else { None };
+    for (at, _, span) in qualified {
+        report.warn(
+            span,
+            "an association has one qualifier, between two ends, so this one is left out",
+        );
+        let others = relation.ends.iter_mut().enumerate().filter(|(other, _)| *other != at);
+        others.for_each(|(_, end)| end.multiplicity = Multiplicity::MANY);
     }
-    let ty =
-        types.resolve(&qualifier.ty, Site::of(&types.model.classifiers[far.item], near.about.span));
-    let ty = ty.bind(far.ty.parts()).stored();
-    let ty = if ty.is_ordered() { ty } else { types.untyped(near.about.span) };
+    let Some((near, qualifier, span)) = first else { return };
+    relation.ends.swap(0, near);
+    let far = &mut relation.ends[1];
+    if let Some(field) = key_field(items, far.item, &qualifier.name) {
+        far.qualified_by = Some((field.name, field.ty.bind(far.ty.parts())));
+        return;
+    }
+    let ty = types.resolve(&qualifier.ty, Site::of(&types.model.classifiers[far.item], span));
     let written_name = if qualifier.name.is_empty() { "key" } else { &qualifier.name };
-    relation.qualifiers.push(plain_field(written_name, ty));
+    relation.qualifiers.push(plain_field(written_name, ty.bind(far.ty.parts()).stored()));
 }
 
 /// An association class gives its attributes to the links, or one of its objects to each link.
@@ -224,6 +238,12 @@ fn realisation(
 
 fn name_fields(relation: &mut Relation) {
     let Relation { ends, qualifiers, fields, .. } = relation;
+    // Both are parameters of the function that navigates by the key.
+    if let [near, far] = &mut ends[..]
+        && far.qualified_by.as_ref().is_some_and(|(key, _)| *key == near.role)
+    {
+        near.role = names::role(&format!("{} end", near.role));
+    }
     let roles = ends.iter_mut().map(|end| &mut end.role);
     let mut names: Vec<_> =
         roles.chain(qualifiers.iter_mut().chain(fields).map(|field| &mut field.name)).collect();
@@ -231,6 +251,6 @@ fn name_fields(relation: &mut Relation) {
         wishes: vec![name.to_string(), names::field(&format!("other {name}"))],
         scopes: vec![()],
     };
-    let granted = Namer::default().grant(Case::Snake, names.iter().map(request).collect());
+    let granted = Namer::default().grant(Case::Role, names.iter().map(request).collect());
     names.iter_mut().zip(granted).for_each(|(name, granted)| **name = granted);
 }

@@ -175,8 +175,7 @@ fn check_multiplicities(plan: &Plan, report: &mut Report) {
         });
     }
     let is_qualified = |it: &Relation| {
-        !it.qualifiers.is_empty()
-            || it.ends.iter().flat_map(|end| &end.options).any(|it| it.starts_with("qualified"))
+        !it.qualifiers.is_empty() || it.ends.iter().any(|end| end.qualified_by.is_some())
     };
     for (position, relation) in
         plan.relations.iter().enumerate().filter(|(_, it)| it.ends.len() == 2 && !is_qualified(it))

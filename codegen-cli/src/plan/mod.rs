@@ -8,6 +8,7 @@ mod attributes;
 mod body;
 mod builtin;
 pub(crate) mod charts;
+mod cycles;
 mod hierarchy;
 mod links;
 pub(crate) mod names;
@@ -73,8 +74,11 @@ pub(crate) struct Item {
     /// The stem of the file that holds its methods.
     pub file: String,
     pub form: Form,
+    pub is_active: bool,
     pub about: About,
     pub generics: Vec<String>,
+    /// The arguments of the one instance that has its static operations.
+    pub static_arguments: Vec<Ty>,
     pub bases: Vec<Base>,
     /// All that it inherits from, with their type arguments.
     pub ancestors: BTreeMap<ItemId, Vec<Ty>>,
@@ -174,6 +178,8 @@ pub(crate) struct RelationEnd {
     pub ty: Ty,
     pub multiplicity: Multiplicity,
     pub options: Vec<String>,
+    /// The attribute of this end's class that is its key.
+    pub qualified_by: Option<(String, Ty)>,
     pub about: About,
 }
 
@@ -260,12 +266,13 @@ fn declare(model: &Model, forms: &[Form], namer: &mut Namer<Module>, plan: &mut 
         about
             .notes
             .splice(0..0, classifier.label.clone().filter(|label| *label != classifier.name));
-        let variants = variants(classifier);
+        let (variants, is_active) = (variants(classifier), simplify::is_active(classifier, form));
         plan.items.push(Item {
             name,
             module,
             file,
             form,
+            is_active,
             about,
             generics,
             variants,

@@ -1,5 +1,6 @@
 //! From any text to a Rust identifier that clashes with nothing.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
@@ -15,8 +16,8 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
                         return self static struct super trait true try type typeof unsafe unsized use virtual \
                         where while yield";
 /// What generated code and users' bodies expect these names to mean.
-const TYPES: &str =
-    "Self Option Some None Result Ok Err Vec String Box Default Ref Cx Data Rules HashMap HashSet";
+const TYPES: &str = "Self Option Some None Result Ok Err Vec String Box Default Ref Cx Data Rules HashMap HashSet \
+                     PhantomData";
 /// Methods that every `Ref` or class has from its traits.
 const METHODS: &str = "clone clone_from eq ne cmp partial_cmp lt le gt ge max min clamp hash fmt into try_into \
                        borrow borrow_mut deref deref_mut to_owned clone_into to_string serialize type_id default \
@@ -55,6 +56,8 @@ const OPERATORS: [(&str, &str); 24] = [
 pub(crate) enum Case {
     Snake,
     Pascal,
+    /// The name of an association's end, which also takes those of the functions that navigate to it.
+    Role,
     /// A type's name, which also takes the names of the two types that go with a class.
     Item,
 }
@@ -78,6 +81,10 @@ pub(crate) fn variable(text: &str) -> String {
     let name = avoiding(field(text), &["cx sys this"]);
     // In a script without case, a pattern would take the name for that of a type.
     if name.contains(char::is_lowercase) { name } else { name + "_" }
+}
+
+pub(crate) fn role(text: &str) -> String {
+    avoiding(variable(text), &[METHODS, "all all_links"])
 }
 
 pub(crate) fn method(text: &str) -> String {
@@ -122,15 +129,21 @@ pub(crate) fn noted(about: &About, written: &str, name: &str) -> About {
 }
 
 pub(super) fn is_listed(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
+    list.contains(word) && list.split_ascii_whitespace().any(|listed| listed == word)
 }
 
 fn identifier(text: &str, case: Case) -> String {
     let usable = |c| if unicode_ident::is_xid_continue(c) { c } else { ' ' };
-    let words: String = text.nfkc().map(usable).take(MAX_CHARS).collect();
+    let text =
+        if text.is_ascii() { Cow::Borrowed(text) } else { Cow::Owned(text.nfkc().collect()) };
+    let words: String = text.chars().map(usable).take(MAX_CHARS).collect();
     let cased =
         if case == Case::Snake { words.to_snake_case() } else { words.to_upper_camel_case() };
-    let name: String = cased.nfc().filter(|c| unicode_ident::is_xid_continue(*c)).collect();
+    let name = if cased.is_ascii() {
+        cased
+    } else {
+        cased.nfc().filter(|c| unicode_ident::is_xid_continue(*c)).collect()
+    };
     match (name.chars().next(), case) {
         (None, _) => identifier("unnamed", case),
         (Some(first), Case::Snake) if unicode_ident::is_xid_start(first) => name,
@@ -186,7 +199,7 @@ impl<S: Clone + Eq + Hash> Namer<S> {
             return wish.clone();
         }
         let stem = wishes[wishes.len() - 1].trim_end_matches('_');
-        let separator = if case == Case::Snake { "_" } else { "" };
+        let separator = if matches!(case, Case::Snake | Case::Role) { "_" } else { "" };
         loop {
             let number = self.numbers.entry((scopes[0].clone(), stem.to_owned())).or_insert(1);
             *number += 1;
@@ -199,8 +212,10 @@ impl<S: Clone + Eq + Hash> Namer<S> {
 
     fn claim(&mut self, case: Case, name: &str, scopes: &[S]) -> bool {
         let mut names = vec![name.to_owned()];
-        if case == Case::Item {
-            names.extend([format!("{name}Ops"), statics_of(name)]);
+        match case {
+            Case::Item => names.extend([format!("{name}Ops"), statics_of(name)]),
+            Case::Role => names.extend([format!("{name}_links"), format!("{name}_by")]),
+            Case::Snake | Case::Pascal => {}
         }
         let is_free =
             scopes.iter().all(|scope| names.iter().all(|name| !self.is_taken(scope, name)));

@@ -1,6 +1,6 @@
 //! Operations become methods. Rust has no overloading, so each signature gets a name of its own.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use sysmod_uml::{About, Classifier, Operation, Parameter, Report, Type};
 
@@ -9,6 +9,7 @@ use super::overriding::{self, Slot};
 use super::types::{Resolver, Site};
 use super::{
     Form, Item, ItemId, Method, Receiver, Role, Signature, Source, Ty, attributes, body, hierarchy,
+    simplify,
 };
 
 /// Operations that two parents declare alike are one operation to their child. They are told by
@@ -20,6 +21,8 @@ struct Planner<'a, 'm> {
     types: &'a mut Resolver<'m>,
     report: &'a mut Report,
     components: Vec<ItemId>,
+    /// The components that have an active class.
+    active: HashSet<ItemId>,
     slots: Vec<Vec<Slot>>,
     /// The name that each family asks for, in all the classes that have it.
     families: Vec<Request<ItemId>>,
@@ -36,7 +39,14 @@ pub(super) fn plan(
 ) {
     let (components, slots) = (overriding::components(items), vec![Vec::new(); items.len()]);
     let (families, alike, methods) = Default::default();
-    let mut planner = Planner { items, types, report, components, slots, families, alike, methods };
+    let active = items
+        .iter()
+        .zip(&components)
+        .filter(|(item, _)| item.is_active)
+        .map(|(_, it)| *it)
+        .collect();
+    let mut planner =
+        Planner { items, types, report, components, active, slots, families, alike, methods };
     order.iter().for_each(|id| planner.plan_operations(*id));
     order.iter().for_each(|id| planner.plan_functions(*id));
 
@@ -70,7 +80,7 @@ impl Planner<'_, '_> {
             |it: &&Operation| form.has_objects() && !it.is_static && !is_constructor(it, class);
         let operations: Vec<_> = class.operations.iter().filter(is_operation).collect();
         let own: Vec<_> =
-            operations.iter().map(|it| (names::method(&it.name), self.signature(id, it))).collect();
+            operations.iter().map(|it| (self.stem(id, it), self.signature(id, it))).collect();
         let mut slots = overriding::inherit(&self.items[id], &self.slots);
         let pairs = overriding::pair(&own, &slots, self.types);
         let inherited = slots.len();
@@ -159,9 +169,11 @@ impl Planner<'_, '_> {
                     source = Source::Fields;
                 }
             } else if form.has_objects() {
-                (signature, role) = (signature.bind(&self.types.raw_arguments(id)), Role::Static);
+                self.items[id].static_arguments = self.types.raw_arguments(id);
+                (signature, role) =
+                    (signature.bind(&self.items[id].static_arguments), Role::Static);
             }
-            let stem = if constructs { "new".to_owned() } else { names::method(&operation.name) };
+            let stem = if constructs { "new".to_owned() } else { self.stem(id, operation) };
             self.families.push(Request { wishes: wishes(&stem, operation), scopes: vec![id] });
             let method =
                 Method { name: String::new(), role, signature, source, about: About::default() };
@@ -175,6 +187,15 @@ impl Planner<'_, '_> {
             family,
             Method { name: operation.name.clone(), about: operation.about.clone(), ..method },
         ));
+    }
+
+    /// Among the relatives of an active class, `run` is only the name of where its thread starts.
+    fn stem(&self, id: ItemId, operation: &Operation) -> String {
+        let name = names::method(&operation.name);
+        let is_taken = name == "run"
+            && self.active.contains(&self.components[id])
+            && !simplify::is_run(operation);
+        if is_taken { name + "_" } else { name }
     }
 
     fn source(&mut self, operation: &Operation) -> Source {

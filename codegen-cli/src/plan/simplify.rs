@@ -5,7 +5,7 @@ use sysmod_uml::{
     Report, Type,
 };
 
-use super::{Form, ItemId, names};
+use super::{Form, ItemId, builtin, names};
 
 pub(super) fn simplify(original: &Model, report: &mut Report) -> (Model, Vec<Form>) {
     let index = Index::new(&original.classifiers);
@@ -43,7 +43,7 @@ pub(super) fn simplify(original: &Model, report: &mut Report) -> (Model, Vec<For
         classifier.operations.append(&mut classifier.receptions);
         match form {
             Form::Enum => simplify_enum(classifier),
-            Form::Class | Form::Abstract if classifier.about.has("active") => add_run(classifier),
+            _ if is_active(classifier, *form) => add_run(classifier),
             _ => {}
         }
     }
@@ -136,7 +136,8 @@ fn form(classifier: &Classifier, is_simple: bool) -> Form {
     }
 }
 
-fn mentions(ty: &Type, owner: &Classifier, index: &Index<'_>, found: &mut Vec<ItemId>) {
+/// Adds the classifiers that a type names.
+pub(super) fn mentions(ty: &Type, owner: &Classifier, index: &Index<'_>, found: &mut Vec<ItemId>) {
     match ty {
         Type::Named(name, arguments) => {
             found.extend(index.find(name, &owner.package));
@@ -230,11 +231,21 @@ fn simplify_enum(classifier: &mut Classifier) {
     }
 }
 
-/// An active object's thread starts in `run`.
+pub(super) fn is_active(classifier: &Classifier, form: Form) -> bool {
+    matches!(form, Form::Class | Form::Abstract) && classifier.about.has("active")
+}
+
+/// Whether it has the signature of `run`, in which an active object's thread starts.
+pub(super) fn is_run(operation: &Operation) -> bool {
+    let has_no_result =
+        operation.result.is_unspecified() || builtin::is_void(&operation.result.to_string());
+    names::method(&operation.name) == "run"
+        && operation.parameters.is_empty()
+        && has_no_result
+        && !operation.is_static
+}
+
 fn add_run(class: &mut Classifier) {
-    let is_run = |it: &Operation| {
-        names::method(&it.name) == "run" && it.parameters.is_empty() && !it.is_static
-    };
     let mut run = class.operations.iter().position(is_run).map_or_else(
         || Operation {
             name: "run".to_owned(),
@@ -244,6 +255,6 @@ fn add_run(class: &mut Classifier) {
         |at| class.operations.remove(at),
     );
     run.about.stereotypes.push("async".to_owned());
-    (run.result, run.is_abstract) = (Type::Unspecified, false);
+    run.is_abstract = false;
     class.operations.insert(0, run);
 }

@@ -1,6 +1,6 @@
 //! What the templates are told about `impl` blocks.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
@@ -42,6 +42,22 @@ impl Renderer<'_> {
         blocks(id, functions.collect(), "sysmod::class", scope)
     }
 
+    /// Whether an item's new operations stand both in the user's file and in a generated one.
+    pub(super) fn has_two_blocks(&self, id: ItemId) -> bool {
+        let operations =
+            self.plan.items[id].methods.iter().filter(|method| method.role == Role::Operation);
+        let places: BTreeSet<_> =
+            operations.map(|method| self.is_in_users_file(id, method)).collect();
+        places.len() > 1
+    }
+
+    fn is_in_users_file(&self, id: ItemId, method: &Method) -> bool {
+        match self.written.get(&id) {
+            Some(names) => names.contains(&method.name),
+            None => self.seeds && matches!(method.source, Source::User | Source::Hook { .. }),
+        }
+    }
+
     /// The blocks of all the methods that the user's file does not have.
     pub(super) fn generated_blocks(
         &self,
@@ -50,16 +66,11 @@ impl Renderer<'_> {
         bodies: &mut Vec<String>,
     ) -> Vec<Block> {
         let item = &self.plan.items[id];
-        let is_seeded = self.is_seeded(id);
-        let is_written = |method: &Method| {
-            self.written.get(&id).is_some_and(|names| names.contains(&method.name))
-        };
         let mut functions = Vec::new();
-        for method in item.methods.iter().filter(|method| !is_written(method)) {
+        for method in item.methods.iter().filter(|method| !self.is_in_users_file(id, method)) {
             let mut notes = Vec::new();
             let body = match &method.source {
                 Source::Abstract => None,
-                Source::User | Source::Hook { .. } if is_seeded => continue,
                 Source::User | Source::Hook { .. } => {
                     notes.push(format!(
                         "A stub. Write this method in `{}` and generate again.",
@@ -98,7 +109,7 @@ fn blocks(
         };
         let parts = scope.impl_head(id, role);
         let line = parts.join(" ");
-        let head = match line.chars().count() {
+        let head = match line.len() {
             width if width + " {".len() <= WIDTH => line + " {",
             _ => parts.join("\n    ") + "\n{",
         };

@@ -1,5 +1,6 @@
 //! Lays generated Rust out with prettyplease.
 
+const INSTANCE: &str = "sysmod::instance!";
 const BODY_MARK: &str = "__sysmod_body!";
 
 /// Stands for a body from the model, whose comments and lines prettyplease would lose.
@@ -19,10 +20,15 @@ pub(super) fn pretty(text: &str, bodies: &[String]) -> syn::Result<String> {
             .trim()
             .strip_prefix(BODY_MARK)
             .and_then(|rest| rest.trim_matches(['(', ')', ';']).parse::<usize>().ok());
-        spaced.extend([
-            number.and_then(|number| bodies.get(number)).map_or(line, String::as_str),
-            "\n",
-        ]);
+        match number.and_then(|number| bodies.get(number)) {
+            Some(body) => spaced.push_str(body),
+            // prettyplease does not know that this macro takes a type.
+            None if line.starts_with(INSTANCE) => {
+                spaced.push_str(&line.replace(" < ", "<").replace(" >", ">"))
+            }
+            None => spaced.push_str(line),
+        }
+        spaced.push('\n');
         previous = line;
     }
     Ok(spaced)
@@ -31,9 +37,7 @@ pub(super) fn pretty(text: &str, bodies: &[String]) -> syn::Result<String> {
 /// prettyplease writes no empty lines, so they are put between items and between methods.
 fn starts_paragraph(previous: &str, line: &str) -> bool {
     let is_list = |line: &str| {
-        ["use ", "pub mod ", "mod ", "sysmod::instance!"]
-            .into_iter()
-            .position(|it| line.starts_with(it))
+        ["use ", "pub mod ", "mod ", INSTANCE].into_iter().position(|it| line.starts_with(it))
     };
     let ends = |line: &str| {
         !line.starts_with([' ', '/'])

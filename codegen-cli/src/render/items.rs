@@ -71,7 +71,7 @@ impl Renderer<'_> {
         let item = &self.plan.items[id];
         let instances = self.plan.instances.range((id, Vec::new())..(id + 1, Vec::new()));
         let instances = instances
-            .filter(|_| item.form == Form::Class)
+            .filter(|_| item.form == Form::Class && !self.has_two_blocks(id))
             .map(|(_, arguments)| scope.class(id, arguments, &[]));
         let instances = instances.collect();
         Class {
@@ -137,7 +137,7 @@ impl Renderer<'_> {
             Form::Abstract => options.push("abstract".to_owned()),
             _ => {}
         }
-        if item.form != Form::Interface && item.about.has("active") {
+        if item.is_active {
             options.push("active".to_owned());
         }
         let interfaces = item.bases.iter().filter(|base| base.field.is_none());
@@ -230,7 +230,12 @@ fn statics(item: &Item, scope: &mut Scope<'_>) -> Definition {
 pub(super) fn association(relation: &Relation, scope: &mut Scope<'_>) -> Definition {
     let mut fields = Vec::new();
     for end in &relation.ends {
-        let options = [&[format!("\"{}\"", end.multiplicity)], &end.options[..]].concat();
+        let mut options = [&[format!("\"{}\"", end.multiplicity)], &end.options[..]].concat();
+        options.extend(
+            end.qualified_by
+                .iter()
+                .map(|(name, ty)| format!("qualified_by({name}: {})", scope.ty(ty, &[]))),
+        );
         let (docs, attribute) = (docs::lines(&end.about.notes), with_options("end", &options));
         fields.push(Field {
             docs,

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::plan::names;
 use crate::plan::{
     Constant, Item, ItemId, Method, Module, Plan, Receiver, Relation, Role, Source, Ty,
@@ -34,8 +36,19 @@ impl Signature {
     /// As rustfmt lays it out in an `impl`, before a brace.
     pub(super) fn laid_out(&self) -> String {
         let line = self.join();
-        if "    ".len() + line.chars().count() + " {".len() <= WIDTH {
+        let fits = |width: usize| "    ".len() + width + " {".len() <= WIDTH;
+        // rustfmt measures the line in bytes, and then its parameters in columns.
+        if fits(line.len()) {
             return line;
+        }
+        let list = self.parameters.join(", ");
+        if fits(line.len() - list.len() + list.width()) {
+            return format!(
+                "{}(
+        {list}
+    ){}",
+                self.start, self.result
+            );
         }
         let parameters: String =
             self.parameters.iter().map(|parameter| format!("\n        {parameter},")).collect();
@@ -189,6 +202,9 @@ impl<'a> Scope<'a> {
     /// `impl Parent` and `for Child`, or one part if the block has no parent.
     pub fn impl_head(&mut self, id: ItemId, role: Role) -> Vec<String> {
         let item = &self.plan.items[id];
+        if role == Role::Static {
+            return vec![format!("impl {}", self.class(id, &item.static_arguments, &[]))];
+        }
         let (generics, own) = (self.generics(item, ""), self.own_type(id));
         let Role::Override(base) = role else { return vec![format!("impl{generics} {own}")] };
         let parent = self.class(item.bases[base].item, &item.bases[base].arguments, &item.generics);

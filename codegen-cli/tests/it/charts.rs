@@ -1,6 +1,6 @@
 //! State diagrams and SCXML, from the file to the running system.
 
-use crate::sandbox::{CHECKOUT, Sandbox, assert_has};
+use crate::sandbox::{Sandbox, assert_has, runtime};
 
 const DOOR: &str = "@startuml Door
 [*] --> Shut : power on
@@ -48,8 +48,8 @@ const FEED: &str = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" datamodel="
 /// The active states of all objects, after start-up and after each command.
 fn run(sandbox: &Sandbox, script: &str) -> Vec<String> {
     let arguments =
-        ["run", "door.puml", "feed.scxml", "--json", "--out", "out", "--runtime", CHECKOUT];
-    let outcome = sandbox.run(env!("CARGO_BIN_EXE_sysmod"), &arguments, script).ok();
+        ["door.puml", "feed.scxml", "--json", "--out", "out", "--runtime", runtime()];
+    let outcome = sandbox.console(&arguments, script).ok();
     assert!(!outcome.stderr.contains("--> src/"), "{}", outcome.stderr);
     let active = |line: &str| {
         let line: serde_json::Value = serde_json::from_str(line).unwrap();
@@ -74,7 +74,7 @@ fn diagrams_run_with_their_own_words_and_the_users_hooks() {
         "--name",
         "charts",
         "--runtime",
-        CHECKOUT,
+        runtime(),
     ];
     sandbox.sysmod(&generate).ok().says("`power on` is only traced");
     let hooks = sandbox.read("out/src/bodies/door.rs");

@@ -4,7 +4,7 @@ use std::fs;
 
 use sysmod_cli::{Generator, Report, Runtime};
 
-use crate::sandbox::{CHECKOUT, Sandbox, assert_has};
+use crate::sandbox::{Sandbox, assert_has, runtime};
 
 const MODEL: &str = "class Till {\ntotal() : int\n}\nclass back.Safe {\nopen()\n}";
 const TILL: &str = "out/src/bodies/till.rs";
@@ -117,7 +117,7 @@ fn a_run_that_stops_or_fails_leaves_the_old_crate() {
     let sources = sandbox.files("out/src");
     sandbox.model("class Till {\ntotal() : int\n}\nclass a.A {\nf()\n}\nclass z.Z {\nf()\n}");
     let generator =
-        Generator::new([sandbox.path("m.puml")]).runtime(Runtime::Path(CHECKOUT.into()));
+        Generator::new([sandbox.path("m.puml")]).runtime(Runtime::Path(runtime().into()));
     let stage = || {
         generator.changes(&sandbox.path("out"), &mut Report::default()).unwrap().stage().unwrap()
     };

@@ -5,10 +5,30 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
+use sysmod_cli::{Report, Runtime};
 use tempfile::TempDir;
 
 pub const CHECKOUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+
+/// All generated crates share one target folder, so that their dependencies are built once.
+const TARGET: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/generated");
+
+/// The carried sources, where `sysmod run` puts them too.
+pub fn runtime() -> &'static str {
+    static COPY: LazyLock<Option<Runtime>> = LazyLock::new(|| {
+        Runtime::Carried
+            .shared_in(&Path::new(TARGET).join("sysmod-scratch/runtime"), &mut Report::default())
+    });
+    let Some(Runtime::Path(path)) = &*COPY else { panic!("the sources were not copied") };
+    path.to_str().unwrap()
+}
+
+/// How many seeds a seeded test tries. `SYSMOD_ROUNDS` asks for more.
+pub fn rounds(default: u64) -> u64 {
+    std::env::var("SYSMOD_ROUNDS").map_or(default, |rounds| rounds.parse().unwrap())
+}
 
 pub struct Sandbox(TempDir);
 
@@ -102,16 +122,31 @@ impl Sandbox {
     /// Generates `out` from `m.puml`.
     pub fn generate(&self, more: &[&str]) -> Outcome {
         self.sysmod(
-            &[&["generate", "m.puml", "--out", "out", "--runtime", CHECKOUT], more].concat(),
+            &[&["generate", "m.puml", "--out", "out", "--runtime", runtime()], more].concat(),
         )
     }
 
-    /// All generated crates share one target folder, so that their dependencies are built once.
-    pub fn run(&self, program: &str, arguments: &[&str], input: &str) -> Outcome {
+    /// Runs cargo on `out`.
+    pub fn cargo(&self, command: &str, more: &[&str]) -> Outcome {
+        self.run(
+            env!("CARGO"),
+            &[&[command, "--manifest-path", "out/Cargo.toml"], more].concat(),
+            "",
+        )
+    }
+
+    /// Runs `sysmod run` with these commands.
+    pub fn console(&self, arguments: &[&str], input: &str) -> Outcome {
+        // The copy has to be whole before another process looks at it.
+        runtime();
+        self.run(env!("CARGO_BIN_EXE_sysmod"), &[&["run"], arguments].concat(), input)
+    }
+
+    fn run(&self, program: &str, arguments: &[&str], input: &str) -> Outcome {
         let mut child = Command::new(program)
             .args(arguments)
             .current_dir(&self.0)
-            .env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("generated"))
+            .env("CARGO_TARGET_DIR", TARGET)
             .envs([("NO_COLOR", "1"), ("CARGO_TERM_COLOR", "never"), ("CARGO_NET_OFFLINE", "true")])
             .env_remove("CLICOLOR_FORCE")
             .stdin(Stdio::piped())

@@ -1,10 +1,10 @@
 //! The command line.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
-use sysmod_cli::{Config, Generator, Runtime};
+use sysmod_cli::{Config, Generator, Report, Runtime};
 
 /// Turns class diagrams and annotated Rust into systems that you can run and step.
 #[derive(Parser)]
@@ -39,6 +39,11 @@ pub enum Command {
     },
     /// Generate, build, and take commands from standard input
     Run(Run),
+    /// Print the state machines of annotated Rust
+    Expand {
+        #[arg(value_name = "FILE.rs")]
+        file: PathBuf,
+    },
 }
 
 #[derive(Args)]
@@ -56,7 +61,19 @@ pub struct Run {
     /// Print the state as one line of JSON after start-up and after each command
     #[arg(long)]
     json: bool,
-    /// More flags for the console
+    /// The scheduler, such as round-robin or random
+    #[arg(long, value_name = "NAME")]
+    scheduler: Option<String>,
+    /// The seed for what is left to chance
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Write the run to this file
+    #[arg(long, value_name = "TRACE")]
+    trace: Option<PathBuf>,
+    /// Start from this snapshot
+    #[arg(long, value_name = "FILE")]
+    load: Option<PathBuf>,
+    /// More flags for the console; `-- --help` lists them
     #[arg(last = true, value_name = "FLAG")]
     console: Vec<OsString>,
 }
@@ -64,18 +81,18 @@ pub struct Run {
 impl Run {
     /// The console's flags. Those on the command line win over the settings.
     pub fn console_flags(&self, config: &Config) -> Vec<OsString> {
-        let mut flags = self.console.clone();
-        flags.extend(self.json.then(|| "--json".into()));
-        for (flag, value) in config.console_flags() {
-            if !flags.iter().any(|given| given.to_string_lossy().split('=').next() == Some(flag)) {
-                flags.extend([flag.into(), value.into()]);
-            }
-        }
-        flags
+        let scheduler = self.scheduler.as_deref().or(config.scheduler()).map(OsString::from);
+        let seed = self.seed.or(config.seed()).map(|seed| seed.to_string().into());
+        let [trace, load] = [&self.trace, &self.load].map(|path| path.clone().map(OsString::from));
+        let valued =
+            [("--scheduler", scheduler), ("--seed", seed), ("--trace", trace), ("--load", load)];
+        let valued =
+            valued.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten();
+        valued.chain(self.json.then(|| "--json".into())).chain(self.console.clone()).collect()
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Input {
     /// Model files, annotated Rust, or folders of them
     #[arg(required = true, value_name = "FILE")]
@@ -101,7 +118,37 @@ pub struct Target {
     templates: Option<PathBuf>,
 }
 
+fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs"))
+}
+
+/// The files in a folder, if it holds Rust and nothing else.
+fn rust_folder(folder: &Path) -> Option<Vec<PathBuf>> {
+    let mut files: Vec<_> = folder.read_dir().ok()?.flatten().map(|entry| entry.path()).collect();
+    files.retain(|file| {
+        file.is_file() && !file.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b".")
+    });
+    files.sort();
+    (!files.is_empty() && files.iter().all(|file| is_rust(file))).then_some(files)
+}
+
 impl Input {
+    /// Leaves only the model files.
+    pub fn take_rust_files(&mut self) -> Vec<PathBuf> {
+        let files =
+            self.files.drain(..).flat_map(|path| rust_folder(&path).unwrap_or_else(|| vec![path]));
+        let (rust, models) = files.partition(|file| is_rust(file));
+        self.files = models;
+        rust
+    }
+
+    pub fn refuse_rust(&self, report: &mut Report) -> Option<()> {
+        let Some(file) = self.files.iter().find(|file| is_rust(file)) else { return Some(()) };
+        let error = report
+            .error(None, format!("{} is Rust, from which no crate is generated", file.display()));
+        error.help("`sysmod run` takes Rust files alone; the methods for a model go in its crate's src/bodies");
+        None
+    }
     pub fn generator(&self) -> Generator {
         self.config.iter().fold(Generator::new(&self.files).strict(self.strict), Generator::config)
     }

@@ -6,10 +6,11 @@ mod project;
 mod run;
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use sysmod_cli::{Report, render_diagnostics};
+use sysmod_cli::{Model, Report, RustFile, render_diagnostics};
 
 use args::{Cli, Command, Input};
 
@@ -33,9 +34,14 @@ fn main() -> ExitCode {
 /// `None` means that the report holds an error.
 fn execute(command: Command, report: &mut Report) -> Option<ExitCode> {
     match command {
-        Command::Check { input, json } => check(&input, json, report),
+        Command::Check { input, json } => check(input, json, report),
+        Command::Expand { file } => {
+            print(prettyplease::unparse(&expand(&file, report)?).trim_end());
+            Some(ExitCode::SUCCESS)
+        }
         Command::Run(arguments) => run::run(&arguments, report),
         Command::Generate { input, out, target, check } => {
+            input.refuse_rust(report)?;
             let changes = target.apply(input.generator()).changes(&out, report)?;
             show(report);
             if check {
@@ -47,8 +53,19 @@ fn execute(command: Command, report: &mut Report) -> Option<ExitCode> {
     }
 }
 
-fn check(input: &Input, json: bool, report: &mut Report) -> Option<ExitCode> {
-    let model = input.generator().check(report)?;
+fn expand(path: &Path, report: &mut Report) -> Option<syn::File> {
+    let file = RustFile::read(path, report)?;
+    sysmod_compiler::expand_file(file.syntax.clone())
+        .inspect_err(|errors| file.report(errors, report))
+        .ok()
+}
+
+fn check(mut input: Input, json: bool, report: &mut Report) -> Option<ExitCode> {
+    let rust = input.take_rust_files();
+    rust.iter().for_each(|file| drop(expand(file, report)));
+    let model =
+        if input.files.is_empty() { Model::default() } else { input.generator().check(report)? };
+    (!report.has_errors()).then_some(())?;
     show(report);
     if json {
         print(&serde_json::to_string_pretty(&model).expect("a model has only text for keys"));
@@ -58,6 +75,7 @@ fn check(input: &Input, json: bool, report: &mut Report) -> Option<ExitCode> {
             (model.associations.len(), "association"),
             (model.objects.len(), "object"),
             (model.machines.len(), "state machine"),
+            (rust.len(), "Rust file"),
         ];
         print(
             &counts

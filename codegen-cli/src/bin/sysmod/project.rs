@@ -8,7 +8,7 @@ use std::{env, io};
 use sysmod_cli::Report;
 
 use crate::args::{Input, Target};
-use crate::generate;
+use crate::{expand, generate, show};
 
 /// A crate that is ready to be built.
 pub struct Project {
@@ -19,10 +19,6 @@ pub struct Project {
     _lock: Option<File>,
 }
 
-pub fn is_rust(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rs"))
-}
-
 pub fn prepare(
     input: &Input,
     out: Option<&Path>,
@@ -30,6 +26,11 @@ pub fn prepare(
     report: &mut Report,
 ) -> Option<Project> {
     let own = |folder: &Path| Project { folder: folder.to_owned(), target_dir: None, _lock: None };
+    let mut models = input.clone();
+    let rust = models.take_rust_files();
+    if out.is_some() || !models.files.is_empty() {
+        input.refuse_rust(report)?;
+    }
     if let Some(out) = out {
         generate::apply(target.apply(input.generator()).changes(out, report)?, out, report)?;
         return Some(own(out));
@@ -44,20 +45,26 @@ pub fn prepare(
     let cannot_write = |error: io::Error| format!("cannot write to {}: {error}", root.display());
     let lock = report.value_of(lock(&root).map_err(cannot_write))?;
     let runtime = target.runtime().shared_in(&root.join("runtime"), report)?;
-    let files: Vec<_> = input
-        .files
-        .iter()
-        .map(|file| file.canonicalize().unwrap_or_else(|_| file.clone()))
-        .collect();
+    let files = rust.iter().chain(&models.files);
+    let files: Vec<_> =
+        files.map(|file| file.canonicalize().unwrap_or_else(|_| file.clone())).collect();
     let name = scratch_name(&files);
     let folder = root.join(&name);
-    if files.iter().all(|file| is_rust(file)) {
+    if models.files.is_empty() {
+        // This names a missing file or a broken rule sooner than a build does.
+        rust.iter().for_each(|file| drop(expand(file, report)));
         let dependency = runtime.dependency(report);
         (!report.has_errors()).then_some(())?;
         report.value_of(wrap(&files, &name, &dependency, &folder).map_err(cannot_write))?;
     } else {
         let generator = target.apply(input.generator()).runtime(runtime).name(name);
         generate::apply(generator.changes(&folder, report)?, &folder, report)?;
+        if folder.join("src/bodies").read_dir().is_ok_and(|files| files.count() > 1) {
+            show(report);
+            eprintln!(
+                "note: some methods have no body; to write them, run with `--out DIR` and edit DIR/src/bodies"
+            );
+        }
     }
     Some(Project { folder, target_dir, _lock: Some(lock) })
 }

@@ -9,6 +9,9 @@ const SHORT_TAGS: &str = "b i u s w del strike sub sup plain code";
 
 /// The text that a reader of the diagram sees. `\n` becomes a line break.
 pub(super) fn plain(text: &str) -> String {
+    if !text.contains(['<', '[', '*', '/', '"', '_', '~', '\\', '&']) {
+        return text.to_owned();
+    }
     let text = without_links(&without_tags(text));
     let text = ["**", "//", "\"\"", "__", "~~"]
         .into_iter()

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sysmod_uml::{Parent, Report};
 
 use super::types::{Resolver, Site};
-use super::{Base, Form, Item, ItemId, Ty, cycles};
+use super::{Base, Form, Item, ItemId, Ty};
 
 /// rustc follows only so many `Deref`s by default, and each ancestor takes one.
 const MAX_ANCESTORS: usize = 100;
@@ -37,21 +37,8 @@ pub(super) fn plan(
             .filter(|(parent, _)| !is_indirect(*parent))
             .collect();
         for &(parent, written) in direct {
-            let wanted =
+            let arguments =
                 types.arguments(parent, &written.arguments, Site::of(classifier, written.span));
-            let arguments: Vec<_> =
-                wanted.iter().map(|ty| cycles::without_cycle(ty, id, items, types)).collect();
-            if arguments != wanted {
-                report
-                    .warn(
-                        written.span,
-                        format!(
-                            "a type argument here leads back to `{}`, so it becomes `Option<Oid>`",
-                            items[id].name
-                        ),
-                    )
-                    .help("`cx.cast` turns an `Oid` into a `Ref`");
-            }
             let mut inherited = BTreeMap::from([(parent, arguments.clone())]);
             let bind = |own: &[Ty]| own.iter().map(|ty| ty.bind(&arguments)).collect::<Vec<_>>();
             inherited.extend(

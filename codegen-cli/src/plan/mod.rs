@@ -8,7 +8,6 @@ mod attributes;
 mod body;
 mod builtin;
 pub(crate) mod charts;
-mod cycles;
 mod hierarchy;
 mod links;
 pub(crate) mod names;

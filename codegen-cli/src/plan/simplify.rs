@@ -137,7 +137,7 @@ fn form(classifier: &Classifier, is_simple: bool) -> Form {
 }
 
 /// Adds the classifiers that a type names.
-pub(super) fn mentions(ty: &Type, owner: &Classifier, index: &Index<'_>, found: &mut Vec<ItemId>) {
+fn mentions(ty: &Type, owner: &Classifier, index: &Index<'_>, found: &mut Vec<ItemId>) {
     match ty {
         Type::Named(name, arguments) => {
             found.extend(index.find(name, &owner.package));

@@ -1,6 +1,6 @@
 //! What the templates are told about `impl` blocks.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 
@@ -39,16 +39,7 @@ impl Renderer<'_> {
         let functions = methods.map(|method| {
             (method.role, function(item, method, Some(stub(item, method)), &[], scope))
         });
-        blocks(id, functions.collect(), "sysmod::class", scope)
-    }
-
-    /// Whether an item's new operations stand both in the user's file and in a generated one.
-    pub(super) fn has_two_blocks(&self, id: ItemId) -> bool {
-        let operations =
-            self.plan.items[id].methods.iter().filter(|method| method.role == Role::Operation);
-        let places: BTreeSet<_> =
-            operations.map(|method| self.is_in_users_file(id, method)).collect();
-        places.len() > 1
+        blocks(id, item, functions.collect(), "sysmod::class", scope)
     }
 
     fn is_in_users_file(&self, id: ItemId, method: &Method) -> bool {
@@ -86,14 +77,16 @@ impl Renderer<'_> {
             };
             functions.push((method.role, function(item, method, body, &notes, scope)));
         }
-        blocks(id, functions, "sysmod::class(stubs)", scope)
+        blocks(id, item, functions, "sysmod::class(stubs)", scope)
     }
 }
 
+/// `second` is the attribute for a block of which the user's file may have a twin.
 fn blocks(
     id: ItemId,
+    item: &Item,
     functions: Vec<(Role, Function)>,
-    for_overrides: &'static str,
+    second: &'static str,
     scope: &mut Scope<'_>,
 ) -> Vec<Block> {
     let mut by_role: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -103,8 +96,10 @@ fn blocks(
     let block = |(role, methods)| {
         let attribute = match role {
             Role::Plain => "",
+            // A generic class tells its two blocks of new operations apart, too.
+            Role::Operation if !item.generics.is_empty() => second,
             Role::Operation => "sysmod::class",
-            Role::Override(_) => for_overrides,
+            Role::Override(_) => second,
             Role::Static => "sysmod::statics",
         };
         let parts = scope.impl_head(id, role);

@@ -71,7 +71,7 @@ impl Renderer<'_> {
         let item = &self.plan.items[id];
         let instances = self.plan.instances.range((id, Vec::new())..(id + 1, Vec::new()));
         let instances = instances
-            .filter(|_| item.form == Form::Class && !self.has_two_blocks(id))
+            .filter(|_| item.form == Form::Class)
             .map(|(_, arguments)| scope.class(id, arguments, &[]));
         let instances = instances.collect();
         Class {

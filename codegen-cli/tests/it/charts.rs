@@ -47,8 +47,7 @@ const FEED: &str = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" datamodel="
 
 /// The active states of all objects, after start-up and after each command.
 fn run(sandbox: &Sandbox, script: &str) -> Vec<String> {
-    let arguments =
-        ["door.puml", "feed.scxml", "--json", "--out", "out", "--runtime", runtime()];
+    let arguments = ["door.puml", "feed.scxml", "--json", "--out", "out", "--runtime", runtime()];
     let outcome = sandbox.console(&arguments, script).ok();
     assert!(!outcome.stderr.contains("--> src/"), "{}", outcome.stderr);
     let active = |line: &str| {

@@ -42,6 +42,12 @@ pub fn save(system: &System, path: &Path) -> Result {
     replace(path, &bytes).map(drop).map_err(|error| failed("save to", path, error))
 }
 
+pub fn save_trace(trace: &Trace, path: &Path) -> Result {
+    let mut bytes = Vec::new();
+    trace.save(&mut bytes)?;
+    replace(path, &bytes).map(drop).map_err(|error| failed("write", path, error))
+}
+
 pub fn load(path: &Path) -> Result<System> {
     let file = File::open(path).map_err(|error| failed("load", path, error))?;
     System::load(file).map_err(|error| failed("load", path, error))

@@ -7,6 +7,7 @@ mod charts;
 mod commands;
 mod complete;
 mod convert;
+mod explore;
 mod files;
 mod json;
 mod lookup;
@@ -28,6 +29,7 @@ use std::process::ExitCode;
 
 #[doc(hidden)]
 pub use crate::complete::complete;
+pub use crate::explore::explore;
 use crate::options::Options;
 use crate::output::Output;
 use crate::problem::{Problem, Severity};
@@ -37,7 +39,13 @@ use crate::session::Session;
 ///
 /// The exit status is 1 after a fault or in a deadlock, 2 after a wrong command or flag, and 3 if
 /// the system was still moving when its limit of steps was reached. At a terminal it is 0.
+///
+/// With `explore` as its first argument, the program runs [`explore()`] instead.
 pub fn main() -> ExitCode {
+    if env::args_os().nth(1).is_some_and(|command| command == "explore") {
+        // Bodies run many times in a search, and what they print is no part of its report.
+        return explore(env::args_os().skip(2), output::results(true), io::stderr());
+    }
     let options = Options::parse(env::args_os().skip(1));
     let mut results = output::results(options.as_ref().is_ok_and(|options| options.json));
     let mut diagnostics = io::stderr();

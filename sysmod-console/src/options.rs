@@ -78,7 +78,7 @@ impl Options {
     }
 }
 
-fn scheduler(name: &str, seed: Option<u64>) -> Result<AnyScheduler> {
+pub fn scheduler(name: &str, seed: Option<u64>) -> Result<AnyScheduler> {
     let ties = seed.map(Random::seeded).map(AnyScheduler::new).unwrap_or_default();
     let name = name.to_lowercase().replace('_', "-");
     if let Some(length) = name.strip_prefix("time-slice=") {

@@ -46,9 +46,12 @@ pub struct Session<'a> {
     states: charts::Shown,
 }
 
-fn initial_system(options: &Options) -> Result<System> {
+/// What `#[sysmod::system]` functions have returned, each with the function's name.
+type Searches = Vec<(&'static str, Box<dyn std::any::Any>)>;
+
+pub fn initial_system(options: &Options) -> Result<(System, Searches)> {
     if let Some(path) = &options.load {
-        return files::load(path);
+        return Ok((files::load(path)?, Vec::new()));
     }
     let names = || REGISTRY.systems.iter().map(|(name, _)| *name);
     let only = options.system.as_deref();
@@ -56,15 +59,15 @@ fn initial_system(options: &Options) -> Result<System> {
         let message = format!("there is no `#[sysmod::system]` function `{name}`");
         return Err(Problem::usage(message).suggest(name, names()));
     }
-    let mut system = System::new();
+    let (mut system, mut searches) = (System::new(), Vec::new());
     for (name, setup) in &REGISTRY.systems {
         if only.is_none_or(|only| only == *name) {
             let failed =
                 |error| Problem::new(Severity::Fault, format_args!("in `{name}`: {error}"));
-            setup(&mut system).map_err(failed)?;
+            searches.extend(setup(&mut system).map_err(failed)?.map(|search| (*name, search)));
         }
     }
-    Ok(system)
+    Ok((system, searches))
 }
 
 impl<'a> Session<'a> {
@@ -78,7 +81,7 @@ impl<'a> Session<'a> {
             return Err(ExitCode::SUCCESS);
         }
         let prepared = options.and_then(|mut options| {
-            let mut system = initial_system(&options)?;
+            let (mut system, _) = initial_system(&options)?;
             options.scheduler.take().into_iter().for_each(|own| system.set_scheduler(own));
             let trace = options.trace.as_deref().map(TraceFile::create).transpose()?;
             Ok((options, system, trace))

@@ -5,7 +5,7 @@ use std::fmt::{self, Debug};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use sysmod_runtime::schedule::Scheduler;
+use sysmod_runtime::schedule::{AnyScheduler, Scheduler};
 use sysmod_runtime::trace::Observer;
 use sysmod_runtime::{Call, Oid, Result, System};
 
@@ -22,7 +22,7 @@ pub trait Explore {
 
 impl Explore for System {
     fn explore<'a>(&self) -> Search<'a> {
-        Search { system: Box::new(self.clone()), settings: Settings::default() }
+        Search { system: Box::new(self.clone()), scheduler: None, settings: Settings::default() }
     }
 }
 
@@ -32,7 +32,8 @@ impl Explore for System {
 #[must_use = "a search does nothing until `run`, `check`, `outcomes` or `reachable`"]
 pub struct Search<'a> {
     pub(crate) system: Box<System>,
-    pub(crate) settings: Settings<'a>,
+    scheduler: Option<AnyScheduler>,
+    settings: Settings<'a>,
 }
 
 /// Properties.
@@ -117,7 +118,7 @@ impl Search<'_> {
     ///
     /// The scheduler's own state becomes part of each state, and no step is looked up.
     pub fn scheduler(mut self, scheduler: impl Scheduler) -> Self {
-        self.system.set_scheduler(scheduler);
+        self.scheduler = Some(AnyScheduler::new(scheduler));
         self.settings.semantics.scheduled = true;
         self
     }
@@ -228,7 +229,8 @@ impl Search<'_> {
     ///
     /// If the system cannot be searched: it has a fault to report already, a step gives different
     /// results on the same input, or objects that are declared alike are not.
-    pub fn run(self) -> Result<Report> {
+    pub fn run(mut self) -> Result<Report> {
+        self.scheduler.into_iter().for_each(|scheduler| self.system.set_scheduler(scheduler));
         conclude::search(&self.system, self.settings)
     }
 

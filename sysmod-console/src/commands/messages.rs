@@ -68,6 +68,11 @@ fn target(system: &System, words: &mut Words<'_>) -> Result<(Oid, &'static Metho
     }
 }
 
+/// Reads `OBJECT.OPERATION(ARGUMENTS)`.
+pub fn read_call(system: &System, mut words: Words<'_>) -> Result<sysmod_runtime::Call<Value>> {
+    Ok(Message::new(system, target(system, &mut words)?, words)?.build(system)?)
+}
+
 fn start(session: &mut Session<'_>, words: &mut Words<'_>, is_call: bool) -> Result<ThreadId> {
     let message = Message::new(session.system(), target(session.system(), words)?, *words)?;
     let has_result = message.method.types.result.type_name() != "()";

@@ -7,6 +7,7 @@ mod stepping;
 
 use std::path::Path;
 
+pub use self::messages::read_call;
 use crate::files;
 use crate::problem::{Problem, Result};
 use crate::session::Session;

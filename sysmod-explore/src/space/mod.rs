@@ -165,6 +165,8 @@ impl<'a> Space<'a> {
     }
 
     fn intern(&mut self, column: usize, part: Option<Part>) -> Result<u32> {
+        // Also if it seems known: it may differ in just what its identity leaves out.
+        part.iter().try_for_each(Part::check_round_trip)?;
         let (value, is_new) = self.columns.intern(column, part);
         if is_new {
             self.take_note(column, value)?;
@@ -186,7 +188,7 @@ impl<'a> Space<'a> {
             }
             _ => {}
         }
-        part.check_round_trip()
+        if value == 0 { part.check_round_trip() } else { Ok(()) }
     }
 
     pub fn assemble(&self, values: &[u32]) -> System {

@@ -17,7 +17,7 @@ pub use crate::meta::association::{AssociationInfo, End, Order, Realisation};
 pub use crate::meta::class::{ClassInfo, ClassKind, Identity, Parent};
 pub use crate::meta::layout::{Layout, Receiver, ReceiverMut};
 pub use crate::meta::method::{Guard, Method, Point, PointKind};
-pub use crate::meta::registry::{Declaration, REGISTRY, SYSMOD_DECLARATIONS};
+pub use crate::meta::registry::{Declaration, REGISTRY, SYSMOD_DECLARATIONS, Stated};
 pub use crate::meta::{Field, hash};
 pub use crate::profile::*;
 pub use crate::schedule::SchedulerInfo;

@@ -311,21 +311,21 @@ impl<T> Owned for Local<T> {}
 
 /// What a `#[sysmod::system]` function may return.
 #[diagnostic::on_unimplemented(
-    message = "a `#[sysmod::system]` function returns nothing or `sysmod::Result<()>`"
+    message = "a `#[sysmod::system]` function returns nothing, a `Search<'static>`, or a `sysmod::Result` of either"
 )]
 pub trait SetupResult {
-    fn into_result(self) -> Result<()>;
+    fn into_result(self) -> Result<super::Stated>;
 }
 
 impl SetupResult for () {
-    fn into_result(self) -> Result<()> {
-        Ok(())
+    fn into_result(self) -> Result<super::Stated> {
+        Ok(None)
     }
 }
 
-impl SetupResult for Result<()> {
-    fn into_result(self) -> Result<()> {
-        self
+impl<T: SetupResult> SetupResult for Result<T> {
+    fn into_result(self) -> Result<super::Stated> {
+        self?.into_result()
     }
 }
 

@@ -25,7 +25,9 @@ pub enum Declaration {
 }
 
 /// A `#[sysmod::system]` function.
-pub type Setup = fn(&mut System) -> Result<()>;
+pub type Setup = fn(&mut System) -> Result<Stated>;
+/// The search that it returns, if any. Its type is not known to this crate.
+pub type Stated = Option<Box<dyn std::any::Any>>;
 
 #[linkme::distributed_slice]
 pub static SYSMOD_DECLARATIONS: [Declaration];

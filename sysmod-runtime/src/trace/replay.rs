@@ -86,7 +86,7 @@ impl System {
             let restored = System::restore(snapshot).map(|system| *self = system);
             self.recorder = recorder;
             restored?;
-            self.reconfigure();
+            self.reconfigure().record_configuration();
         }
         self.faults.clear();
         Ok(())

@@ -44,6 +44,8 @@ pub enum Command {
         #[arg(value_name = "FILE.rs")]
         file: PathBuf,
     },
+    /// Generate, build, and search all schedules and inputs
+    Explore(Box<crate::explore::Explore>),
 }
 
 #[derive(Args)]

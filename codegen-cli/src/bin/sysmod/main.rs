@@ -1,6 +1,7 @@
 //! The `sysmod` command.
 
 mod args;
+mod explore;
 mod generate;
 mod project;
 mod run;
@@ -40,6 +41,7 @@ fn execute(command: Command, report: &mut Report) -> Option<ExitCode> {
             Some(ExitCode::SUCCESS)
         }
         Command::Run(arguments) => run::run(&arguments, report),
+        Command::Explore(arguments) => explore::explore(&arguments, report),
         Command::Generate { input, out, target, check } => {
             input.refuse_rust(report)?;
             let changes = target.apply(input.generator()).changes(&out, report)?;

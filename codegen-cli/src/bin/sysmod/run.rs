@@ -1,6 +1,7 @@
 //! `sysmod run`.
 
 use std::env;
+use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::{Command, ExitCode, Stdio};
@@ -22,9 +23,19 @@ pub fn run(arguments: &Run, report: &mut Report) -> Option<ExitCode> {
     let project =
         project::prepare(&arguments.input, arguments.out.as_deref(), &arguments.target, report)?;
     let flags = arguments.console_flags(&arguments.input.generator().settings(report));
+    launch(project, arguments.release, flags, report)
+}
+
+/// Builds the crate, and hands over to its binary.
+pub fn launch(
+    project: Project,
+    release: bool,
+    flags: Vec<OsString>,
+    report: &mut Report,
+) -> Option<ExitCode> {
     (!report.has_errors()).then_some(())?;
     show(report);
-    let console = report.value_of(build(project, arguments.release))?;
+    let console = report.value_of(build(project, release))?;
     let outcome = hand_over(Command::new(&console).args(flags));
     report.value_of(outcome.map_err(|error| format!("cannot start {}: {error}", console.display())))
 }

@@ -7,6 +7,7 @@ mod components;
 mod concurrency;
 mod conformance;
 mod differential;
+mod examples;
 mod faults;
 mod generated_runs;
 mod generator;

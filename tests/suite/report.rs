@@ -5,9 +5,7 @@ use sysmod::prelude::*;
 use sysmod::trace::Transition;
 use sysmod::{Id, Oid};
 
-#[path = "../../examples/calendar.rs"]
-#[allow(dead_code)]
-mod calendar;
+use crate::examples::calendar;
 
 #[sysmod::class]
 pub struct Factorial {

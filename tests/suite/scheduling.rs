@@ -4,10 +4,6 @@ use sysmod::{FaultKind, Periodic};
 
 use crate::{fault, saved};
 
-#[path = "../../examples/priority_inversion.rs"]
-#[allow(dead_code)]
-mod priority_inversion;
-
 #[sysmod::class]
 #[derive(Default)]
 pub struct Pen {
@@ -188,11 +184,4 @@ fn verdicts_agree_with_runs() {
         10 < schedulable[0] && schedulable[0] < schedulable[1] && schedulable[1] < 140,
         "{schedulable:?}"
     );
-}
-
-#[test]
-fn inheritance_ends_a_priority_inversion() {
-    let finish =
-        |inheritance| priority_inversion::demonstrate(&mut System::new(), inheritance).unwrap();
-    assert_eq!((finish(false), finish(true)), (26, 6));
 }

@@ -77,7 +77,20 @@ impl Signals {
 
     #[inline(always)]
     pub fn push(&mut self, mailbox: &mut Mailbox, signal: Signal) {
-        let priority = signal.method.priority;
+        let new = self.free;
+        match self.nodes.get_mut(new as usize) {
+            Some(node) if *mailbox == Mailbox::EMPTY => {
+                self.free = node.next;
+                // A free node owns nothing.
+                mem::forget(mem::replace(node, Node { signal, next: new, len: 1 }));
+                *mailbox = Mailbox(new);
+            }
+            _ => self.insert(mailbox, signal),
+        }
+    }
+
+    fn insert(&mut self, mailbox: &mut Mailbox, signal: Signal) {
+        let (priority, len) = (signal.method.priority, self.len(*mailbox) + 1);
         let new = match self.nodes.get_mut(self.free as usize) {
             Some(node) => {
                 node.signal = signal;
@@ -88,28 +101,21 @@ impl Signals {
                 self.nodes.len() as u32 - 1
             }
         };
-        let len = self.len(*mailbox) + 1;
-        if len == 1 {
-            self.nodes[new as usize].next = new;
+        let is_last = len == 1 || self.node(mailbox.0).signal.method.priority >= priority;
+        let lower = || self.iter(*mailbox).find(|(_, other)| other.method.priority < priority);
+        let before = if is_last { mailbox.front() } else { lower().map(|(place, _)| place) };
+        self.nodes[new as usize].next =
+            before.map_or(new, |place| mem::replace(&mut self.nodes[place.0 as usize].next, new));
+        if is_last {
             *mailbox = Mailbox(new);
-        } else if self.node(mailbox.0).signal.method.priority >= priority {
-            self.insert(Place(mailbox.0), new);
-            *mailbox = Mailbox(new);
-        } else {
-            let lower = self.iter(*mailbox).find(|(_, other)| other.method.priority < priority);
-            self.insert(lower.map_or(Place(mailbox.0), |(place, _)| place), new);
         }
         self.nodes[mailbox.0 as usize].len = len;
     }
 
-    #[inline]
-    fn insert(&mut self, place: Place, new: u32) {
-        self.nodes[new as usize].next = mem::replace(&mut self.nodes[place.0 as usize].next, new);
-    }
-
     #[inline(always)]
     pub fn remove(&mut self, mailbox: &mut Mailbox, place: Place) -> Signal {
-        let index = self.node(place.0).next;
+        let mut node = &mut self.nodes[place.0 as usize];
+        let index = node.next;
         if index == place.0 {
             *mailbox = Mailbox::EMPTY;
         } else {
@@ -119,8 +125,8 @@ impl Signals {
                 *mailbox = Mailbox(place.0);
             }
             self.nodes[mailbox.0 as usize].len = len;
+            node = &mut self.nodes[index as usize];
         }
-        let node = &mut self.nodes[index as usize];
         node.next = mem::replace(&mut self.free, index);
         let Signal { sender, method, ref mut arguments } = node.signal;
         Signal { sender, method, arguments: mem::take(arguments) }

@@ -78,55 +78,68 @@ impl System {
         bench.activation.payload = self.signals.remove(&mut slot.mailbox, front).arguments;
         let frame = &mut bench.activation.frame;
         (frame.object, frame.method, frame.pc) = (this, method, 0);
-        let outcome = self.express_body(ThreadId::of(this), layout, bench);
+        let (outcome, has_signals) = self.express_body(ThreadId::of(this), layout, bench);
         if outcome.is_err() || !matches!(bench.activation.wait, Wait::Finish) {
             return self.open_handler(&mut bench.activation, outcome).map(|()| true);
         }
-        self.express_commit(this, None);
-        self.reconsider(this, method.mutates);
+        self.express_commit(this);
+        if has_signals {
+            self.reconsider(this, false);
+        }
         Ok(true)
     }
 
     #[inline(always)]
     fn express_thread(&mut self, index: u32, bench: &mut Bench) -> Result<bool, Fault> {
         let (thread, activation) = (&mut self.threads[index], &mut bench.activation);
-        let (this, method, input) = match (&mut thread.next, thread.frames.last()) {
-            (Next::Call(call), _) => (call.receiver, call.method, Some(&mut call.arguments)),
-            (_, Some(top)) if top.holds_lock || top.accepted => return Ok(false),
-            (Next::Return(result), Some(top)) => {
-                (top.object, top.method, Some(&mut result.arguments))
+        let (this, method) = match (&thread.next, thread.frames.last()) {
+            (Next::Call(call), _) => (call.receiver, call.method),
+            (Next::Return(_) | Next::Continue, Some(top)) if !top.holds_lock && !top.accepted => {
+                (top.object, top.method)
             }
-            (Next::Continue, Some(top)) => (top.object, top.method, None),
             _ => return Ok(false),
         };
         let Some((slot, id)) = self.objects.get_mut(this).zip(thread.id) else { return Ok(false) };
         let Some(layout) = carefree(slot, method) else { return Ok(false) };
-        self.ready.pop_front();
         mem::swap(&mut slot.attributes, &mut bench.attributes);
-        activation.payload = input.map(mem::take).unwrap_or_default();
         if matches!(thread.next, Next::Call(_)) {
             (activation.frame.object, activation.frame.method, activation.frame.pc) =
                 (this, method, 0);
         } else if let Some(top) = thread.frames.pop() {
             activation.frame = top;
         }
-        let outcome = self.express_body(id, layout, bench);
+        activation.payload = match &mut thread.next {
+            Next::Call(message) | Next::Return(message) => mem::take(&mut message.arguments),
+            _ => Payload::default(),
+        };
+        let (outcome, has_signals) = self.express_body(id, layout, bench);
         let activation = &mut bench.activation;
-        if outcome.is_ok() && self.outbox.is_empty() && self.express_conclude(index, activation) {
+        if outcome.is_ok()
+            && !has_signals
+            && self.outbox.is_empty()
+            && self.express_conclude(index, activation)
+        {
+            // From the front of the list to its back.
+            if self.ready.len() > 1 {
+                self.ready.pop_front();
+                self.ready.push_back(Task::thread(index));
+            }
             return Ok(true);
         }
+        self.ready.pop_front();
         self.threads[index].next = Next::Continue;
         self.conclude(index, activation, outcome)?;
         Ok(self.threads[index].id.is_some() || id.owner().is_some())
     }
 
+    /// Runs the body, and tells also whether its object has signals.
     #[inline(always)]
     fn express_body(
         &mut self,
         thread: ThreadId,
         layout: &'static Layout,
         bench: &mut Bench,
-    ) -> Checked {
+    ) -> (Checked, bool) {
         let Frame { object: this, method, .. } = bench.activation.frame;
         let outcome = unwind::catch_in_step(|| {
             let receiver = ReceiverMut { attributes: &mut bench.attributes, layout };
@@ -134,24 +147,25 @@ impl System {
                 run(receiver, &mut bench.activation, Context { system: self, this, thread });
             }
         });
-        match self.objects.get_mut(this) {
-            Some(slot) => mem::swap(&mut slot.attributes, &mut bench.attributes),
-            None => bench.attributes = Attributes::default(),
-        }
-        outcome
+        let Some(slot) = self.objects.get_mut(this) else {
+            bench.attributes = Attributes::default();
+            return (outcome, false);
+        };
+        mem::swap(&mut slot.attributes, &mut bench.attributes);
+        (outcome, slot.mailbox.front().is_some())
     }
 
     #[inline(always)]
-    fn express_commit(&mut self, sender: Oid, thread: Option<u32>) {
+    fn express_commit(&mut self, sender: Oid) {
         let [Output::Signal(message)] = &mut self.outbox[..] else {
-            return self.commit(sender, thread);
+            return self.commit(sender, None);
         };
         let Some(slot) = self
             .objects
             .get_mut(message.receiver)
             .filter(|slot| !slot.flags.any(Flags::HANDLING | Flags::EXTERNAL))
         else {
-            return self.commit(sender, thread);
+            return self.commit(sender, None);
         };
         let signal = Signal {
             sender: sender.0,
@@ -167,33 +181,34 @@ impl System {
         mem::forget(self.outbox.pop());
     }
 
-    /// Passes on a return to a frame below, or a call that needs no binding. Tells whether it did.
+    /// Goes on after a pause, a return to a frame below, or a call that needs no binding. Tells whether it did.
     #[inline(always)]
     fn express_conclude(&mut self, index: u32, activation: &mut Activation) -> bool {
         let (thread, Activation { frame, payload, wait }) = (&mut self.threads[index], activation);
-        let (this, method) = (frame.object, frame.method);
-        match wait {
-            Wait::Finish if !thread.frames.is_empty() => {
-                thread.next =
-                    Next::Return(Message { receiver: this, method, arguments: mem::take(payload) });
-            }
+        let next = match wait {
+            Wait::Finish if !thread.frames.is_empty() => Next::Return(Message {
+                receiver: frame.object,
+                method: frame.method,
+                arguments: mem::take(payload),
+            }),
+            Wait::Step => Next::Continue,
             Wait::Call(call, None)
                 if thread.frames.len() + 2 <= self.policy.limits.stack as usize
-                    && (self.policy.rules.is_empty() || call.receiver == this)
+                    && (self.policy.rules.is_empty() || call.receiver == frame.object)
                     && self
                         .objects
                         .layout(call.receiver)
                         .is_some_and(|layout| layout.answers(call.method)) =>
             {
-                thread.frames.push(frame.take());
-                thread.next =
-                    Next::Call(Message { arguments: mem::take(&mut call.arguments), ..*call });
-                mem::forget(mem::replace(wait, Wait::Finish));
+                Next::Call(Message { arguments: mem::take(&mut call.arguments), ..*call })
             }
             _ => return false,
+        };
+        if !matches!(wait, Wait::Finish) {
+            thread.frames.push(frame.take());
         }
-        self.reconsider(this, method.mutates);
-        self.ready.push_back(Task::thread(index));
+        // Both have been emptied, and own nothing.
+        mem::forget((mem::replace(&mut thread.next, next), mem::replace(wait, Wait::Finish)));
         true
     }
 }

@@ -171,6 +171,23 @@ impl<const WORDS: usize> Erased<WORDS> {
         self.space.get().cast()
     }
 
+    /// Takes over the content of `source`, and leaves `()` there.
+    ///
+    /// It copies word by word. A wider load of what narrower stores have just written has to wait for
+    /// them to reach the cache, and that wait was a third of a step's time.
+    #[inline(always)]
+    pub(crate) fn move_from(&mut self, source: &mut Self) {
+        if self.vtable.drop.is_some() {
+            *self = Erased::default();
+        }
+        self.vtable = mem::replace(&mut source.vtable, Kind::<(), WORDS>::NEW.vtable);
+        let [from, to] = [source.space(), self.space()].map(<*mut u8>::cast::<MaybeUninit<u64>>);
+        for word in 0..WORDS {
+            // SAFETY: both spaces have `WORDS` aligned words, and the content moves with its vtable.
+            unsafe { to.add(word).write(from.add(word).read_volatile()) };
+        }
+    }
+
     fn as_stored(&self) -> &dyn Stored {
         // SAFETY: the vtable belongs to the content, which is borrowed for as long as `self` is.
         unsafe { &*(self.vtable.as_stored)(self.space()) }

@@ -75,17 +75,29 @@ impl Signals {
         places.take(self.len(mailbox) as usize).map(|place| (place, self.at(place)))
     }
 
+    #[inline]
+    pub fn push(&mut self, mailbox: &mut Mailbox, mut signal: Signal) {
+        self.push_from(mailbox, signal.sender, signal.method, &mut signal.arguments);
+    }
+
+    /// As [`push`](Self::push), with the arguments moved straight from where they are.
     #[inline(always)]
-    pub fn push(&mut self, mailbox: &mut Mailbox, signal: Signal) {
+    pub fn push_from(
+        &mut self,
+        mailbox: &mut Mailbox,
+        sender: Id,
+        method: &'static Method,
+        arguments: &mut Payload,
+    ) {
         let new = self.free;
         match self.nodes.get_mut(new as usize) {
             Some(node) if *mailbox == Mailbox::EMPTY => {
-                self.free = node.next;
-                // A free node owns nothing.
-                mem::forget(mem::replace(node, Node { signal, next: new, len: 1 }));
+                (self.free, node.next, node.len) = (node.next, new, 1);
+                (node.signal.sender, node.signal.method) = (sender, method);
+                node.signal.arguments.move_from(arguments);
                 *mailbox = Mailbox(new);
             }
-            _ => self.insert(mailbox, signal),
+            _ => self.insert(mailbox, Signal { sender, method, arguments: mem::take(arguments) }),
         }
     }
 
@@ -112,10 +124,16 @@ impl Signals {
         self.nodes[mailbox.0 as usize].len = len;
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, mailbox: &mut Mailbox, place: Place) -> Signal {
-        let mut node = &mut self.nodes[place.0 as usize];
-        let index = node.next;
+        let Signal { sender, method, ref mut arguments } = *self.unlink(mailbox, place);
+        Signal { sender, method, arguments: mem::take(arguments) }
+    }
+
+    /// Frees a signal's node. The caller moves the arguments out.
+    #[inline(always)]
+    pub fn unlink(&mut self, mailbox: &mut Mailbox, place: Place) -> &mut Signal {
+        let index = self.node(place.0).next;
         if index == place.0 {
             *mailbox = Mailbox::EMPTY;
         } else {
@@ -125,11 +143,10 @@ impl Signals {
                 *mailbox = Mailbox(place.0);
             }
             self.nodes[mailbox.0 as usize].len = len;
-            node = &mut self.nodes[index as usize];
         }
+        let node = &mut self.nodes[index as usize];
         node.next = mem::replace(&mut self.free, index);
-        let Signal { sender, method, ref mut arguments } = node.signal;
-        Signal { sender, method, arguments: mem::take(arguments) }
+        &mut node.signal
     }
 
     pub fn pop(&mut self, mailbox: &mut Mailbox) -> Option<Signal> {

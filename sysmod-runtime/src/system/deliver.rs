@@ -114,6 +114,8 @@ impl System {
         let waiting = self.signals.len(slot.mailbox) as usize + self.outbox.len();
         layout.answers(message.method)
             && self.policy.rules.is_empty()
+            // Without a way to grow, the signal is built in place.
+            && self.outbox.len() != self.outbox.capacity()
             && waiting < layout.buffer.unwrap_or(self.policy.limits.buffer) as usize
     }
 

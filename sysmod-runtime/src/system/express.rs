@@ -17,7 +17,6 @@ use crate::id::{Oid, ThreadId};
 use crate::meta::layout::{Layout, ReceiverMut};
 use crate::meta::method::Method;
 use crate::store::END;
-use crate::store::mailbox::Signal;
 use crate::store::objects::{Flags, Slot};
 use crate::store::threads::{Frame, Next};
 use crate::unwind;
@@ -74,8 +73,11 @@ impl System {
         let this = Oid::new(index, slot.generation);
         self.ready.pop_front();
         slot.flags.set(Flags::QUEUED, false);
-        mem::swap(&mut slot.attributes, &mut bench.attributes);
-        bench.activation.payload = self.signals.remove(&mut slot.mailbox, front).arguments;
+        bench.attributes.move_from(&mut slot.attributes);
+        bench
+            .activation
+            .payload
+            .move_from(&mut self.signals.unlink(&mut slot.mailbox, front).arguments);
         let frame = &mut bench.activation.frame;
         (frame.object, frame.method, frame.pc) = (this, method, 0);
         let (outcome, has_signals) = self.express_body(ThreadId::of(this), layout, bench);
@@ -101,23 +103,28 @@ impl System {
         };
         let Some((slot, id)) = self.objects.get_mut(this).zip(thread.id) else { return Ok(false) };
         let Some(layout) = carefree(slot, method) else { return Ok(false) };
-        mem::swap(&mut slot.attributes, &mut bench.attributes);
-        if matches!(thread.next, Next::Call(_)) {
-            (activation.frame.object, activation.frame.method, activation.frame.pc) =
-                (this, method, 0);
-        } else if let Some(top) = thread.frames.pop() {
-            activation.frame = top;
+        bench.attributes.move_from(&mut slot.attributes);
+        let frame = &mut activation.frame;
+        (frame.object, frame.method, frame.pc) = (this, method, 0);
+        // A frame that goes on keeps its place on the stack, and lends only its locals.
+        let top = thread.frames.last_mut().filter(|_| !matches!(thread.next, Next::Call(_)));
+        let is_resumed = top.is_some();
+        if let Some(top) = top {
+            frame.pc = top.pc;
+            frame.locals.move_from(&mut top.locals);
         }
-        activation.payload = match &mut thread.next {
-            Next::Call(message) | Next::Return(message) => mem::take(&mut message.arguments),
-            _ => Payload::default(),
-        };
+        match &mut thread.next {
+            Next::Call(message) | Next::Return(message) => {
+                activation.payload.move_from(&mut message.arguments)
+            }
+            _ => activation.payload = Payload::default(),
+        }
         let (outcome, has_signals) = self.express_body(id, layout, bench);
         let activation = &mut bench.activation;
         if outcome.is_ok()
             && !has_signals
             && self.outbox.is_empty()
-            && self.express_conclude(index, activation)
+            && self.express_conclude(index, activation, is_resumed)
         {
             // From the front of the list to its back.
             if self.ready.len() > 1 {
@@ -128,6 +135,7 @@ impl System {
         }
         self.ready.pop_front();
         self.threads[index].next = Next::Continue;
+        self.threads[index].frames.pop_if(|_| is_resumed);
         self.conclude(index, activation, outcome)?;
         Ok(self.threads[index].id.is_some() || id.owner().is_some())
     }
@@ -151,7 +159,7 @@ impl System {
             bench.attributes = Attributes::default();
             return (outcome, false);
         };
-        mem::swap(&mut slot.attributes, &mut bench.attributes);
+        slot.attributes.move_from(&mut bench.attributes);
         (outcome, slot.mailbox.front().is_some())
     }
 
@@ -167,12 +175,7 @@ impl System {
         else {
             return self.commit(sender, None);
         };
-        let signal = Signal {
-            sender: sender.0,
-            method: message.method,
-            arguments: mem::take(&mut message.arguments),
-        };
-        self.signals.push(&mut slot.mailbox, signal);
+        self.signals.push_from(&mut slot.mailbox, sender.0, message.method, &mut message.arguments);
         if !slot.flags.any(Flags::QUEUED) {
             slot.flags.set(Flags::QUEUED, true);
             self.ready.push_back(Task::mailbox(message.receiver));
@@ -183,32 +186,60 @@ impl System {
 
     /// Goes on after a pause, a return to a frame below, or a call that needs no binding. Tells whether it did.
     #[inline(always)]
-    fn express_conclude(&mut self, index: u32, activation: &mut Activation) -> bool {
+    fn express_conclude(
+        &mut self,
+        index: u32,
+        activation: &mut Activation,
+        is_resumed: bool,
+    ) -> bool {
         let (thread, Activation { frame, payload, wait }) = (&mut self.threads[index], activation);
-        let next = match wait {
-            Wait::Finish if !thread.frames.is_empty() => Next::Return(Message {
-                receiver: frame.object,
-                method: frame.method,
-                arguments: mem::take(payload),
-            }),
-            Wait::Step => Next::Continue,
+        let below = thread.frames.len() - usize::from(is_resumed);
+        match wait {
+            Wait::Finish if below > 0 => {
+                thread.frames.truncate(below);
+                pass(&mut thread.next, Next::Return, frame.object, frame.method, payload);
+                return true;
+            }
+            Wait::Step => thread.next = Next::Continue,
             Wait::Call(call, None)
-                if thread.frames.len() + 2 <= self.policy.limits.stack as usize
+                if below + 2 <= self.policy.limits.stack as usize
                     && (self.policy.rules.is_empty() || call.receiver == frame.object)
                     && self
                         .objects
                         .layout(call.receiver)
                         .is_some_and(|layout| layout.answers(call.method)) =>
             {
-                Next::Call(Message { arguments: mem::take(&mut call.arguments), ..*call })
+                pass(&mut thread.next, Next::Call, call.receiver, call.method, &mut call.arguments);
             }
             _ => return false,
-        };
-        if !matches!(wait, Wait::Finish) {
-            thread.frames.push(frame.take());
         }
-        // Both have been emptied, and own nothing.
-        mem::forget((mem::replace(&mut thread.next, next), mem::replace(wait, Wait::Finish)));
+        // It has been emptied, and owns nothing.
+        mem::forget(mem::replace(wait, Wait::Finish));
+        if !is_resumed {
+            thread.frames.push(Frame::start(frame.object, frame.method));
+        }
+        if let Some(top) = thread.frames.last_mut() {
+            top.pc = frame.pc;
+            top.locals.move_from(&mut frame.locals);
+        }
         true
+    }
+}
+
+/// Makes a call or return the next thing that a thread takes. What it took last has been emptied.
+#[inline(always)]
+fn pass(
+    next: &mut Next,
+    kind: fn(Message) -> Next,
+    receiver: Oid,
+    method: &'static Method,
+    values: &mut Payload,
+) {
+    mem::forget(mem::replace(
+        next,
+        kind(Message { receiver, method, arguments: Payload::default() }),
+    ));
+    if let Next::Call(message) | Next::Return(message) = next {
+        message.arguments.move_from(values);
     }
 }

@@ -13,8 +13,11 @@ pub(super) fn plan(order: &[ItemId], items: &mut [Item], types: &mut Resolver<'_
     for &id in order {
         let classifier = &types.model.classifiers[id];
         for attribute in &classifier.attributes {
-            let inherited = find(items, id, &attribute.name)
-                .filter(|found| found.owner != id && !attribute.is_static);
+            let may_repeat = !attribute.is_static && !items[id].bases.is_empty();
+            let inherited = may_repeat
+                .then(|| find(items, id, &attribute.name))
+                .flatten()
+                .filter(|found| found.owner != id);
             if inherited.is_some() && attribute.ty.is_unspecified() {
                 continue;
             }

@@ -29,6 +29,9 @@ pub(crate) use values::Constant;
 use crate::config::Config;
 use names::{Case, Namer, Request};
 
+/// Each package is a folder, and a path has a limited length.
+const MAX_PACKAGE_DEPTH: usize = 50;
+
 /// The position of a classifier in the model, and of its [`Item`] in the plan.
 pub(crate) type ItemId = usize;
 /// The path of a module below `crate::model`.
@@ -206,6 +209,13 @@ pub(crate) struct Link {
 
 /// Plans the crate for a model. With errors in the report, the plan is of no use.
 pub(crate) fn plan(model: &Model, config: &Config, report: &mut Report) -> Plan {
+    if let Some(deep) = model.classifiers.iter().find(|it| it.package.len() > MAX_PACKAGE_DEPTH) {
+        report.error(
+            deep.about.span,
+            format!("this stands more than {MAX_PACKAGE_DEPTH} packages deep"),
+        );
+        return Plan::default();
+    }
     let (mut model, mut forms) = simplify::simplify(model, report);
     let machines = charts::assign(&mut model, &mut forms, config, report);
     let mut namer = Namer::default();

@@ -55,6 +55,7 @@ fn faults_of_the_model_name_their_lines() {
     for (diagram, message, place) in [
         ("A <|-- B\nB <|-- A".to_owned(), "inherits from itself", "m.puml:2:1"),
         (deep, "more than 100 ancestors", "m.puml:102:1"),
+        (format!("class {}A", "p.".repeat(51)), "more than 50 packages", "m.puml:2:1"),
         ("class A\nA -- B : <<by = magic>>".to_owned(), "`magic` is none of", "m.puml:3:1"),
         ("class A\nA -- \"* {ordered_by = age}\" B".to_owned(), "no attribute `age`", "m.puml:3:1"),
         (body("  let = 2;"), "this body is not Rust", "m.puml:8:7"),

@@ -192,9 +192,18 @@ impl Emitter<'_> {
         breaks
     }
 
-    fn finish(mut self, reaction: TokenStream) -> TokenStream {
+    fn finish(mut self, mut reaction: TokenStream) -> TokenStream {
         let (private, Chart { attrs, class, events, settings, .. }) = (private(), self.chart);
         let event = hidden("event", Span::call_site());
+        if self.is_direct {
+            // `handle` gets a copy of its own, which can merge with the caller's loop.
+            let (this, cx, events) = (&self.this, &self.cx, &settings.event_enum);
+            self.helpers.push(quote! {
+                #[inline(always)]
+                fn __reaction(&mut #this, #cx: &mut impl #private::chart::Host, #event: #events) { #reaction }
+            });
+            reaction = quote!(#this.__reaction(#cx, #event));
+        }
         let react = self.function("react", Some(&event), reaction);
         let operations: Vec<_> =
             (0..events.len()).map(|id| self.event_operation(id, &react)).collect();
@@ -222,12 +231,15 @@ impl Emitter<'_> {
                 impl #private::chart::Drive for #class {
                     #[inline]
                     fn initialize(&mut self) {
-                        if !self.__has_started() { self.__react(&mut (), #start); }
+                        #[cold]
+                        #[inline(never)]
+                        fn start(this: &mut #class) { this.__react(&mut (), #start); }
+                        if !self.__has_started() { start(self); }
                     }
                     #[inline]
                     fn handle(&mut self, event: #event_enum) {
                         #private::chart::Drive::initialize(self);
-                        self.__react(&mut (), event);
+                        self.__reaction(&mut (), event);
                     }
                 }
             }

@@ -5,6 +5,7 @@ use std::iter;
 use std::ops::Range;
 
 use crate::meta::method::Method;
+use crate::value::Value;
 
 /// A position in [`ChartInfo::vertices`]. In a slot, [`ROOT`] means that nothing is active.
 pub type VertexId = u16;
@@ -101,6 +102,9 @@ pub struct EventInfo {
     pub text: &'static str,
     /// Whether it comes from outside, and not from the chart's own timers and completions.
     pub is_external: bool,
+    pub variant: &'static str,
+    /// The `Default` of each parameter that has one.
+    pub defaults: &'static [fn() -> Option<Value>],
 }
 
 impl ChartInfo {

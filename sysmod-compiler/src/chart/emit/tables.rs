@@ -54,7 +54,11 @@ pub fn tables(emitter: &Emitter<'_>, conditions: &[syn::Attribute]) -> TokenStre
             type Event = #events;
             type Slots = [::core::primitive::u16; #slots];
             const EMPTY: Self::Slots = [0; #slots];
-            const CHART: &'static #private::chart::ChartInfo = &#info;
+            const CHART: &'static #private::chart::ChartInfo = {
+                #[allow(unused_imports)]
+                use #private::Absent as _;
+                &#info
+            };
             #[inline]
             fn vertex(state: #states) -> ::core::primitive::u16 {
                 match state { #(#states::#variants => #ids),* }
@@ -138,7 +142,9 @@ fn info(Emitter { chart, routes, histories, .. }: &Emitter<'_>) -> TokenStream {
     let events = chart.events.iter().map(|event| {
         let (operation, text) = (text(&event.name), &event.text);
         let is_external = event.is_from_outside() && !(chart.settings.is_scxml && text.starts_with("done.state."));
-        quote!(#runtime::EventInfo { operation: #operation, text: #text, is_external: #is_external })
+        let (variant, types) = (event.variant.to_string(), event.parameters.iter().map(|it| &it.1));
+        let defaults = quote!(&[#(#private::Probe::<#types>::DEFAULT),*]);
+        quote!(#runtime::EventInfo { operation: #operation, text: #text, is_external: #is_external, variant: #variant, defaults: #defaults })
     });
     let regions = list(chart.regions.iter().map(|region| region.owner));
     let (settings, start) = (&chart.settings, associated("method", &chart.events[START].name));

@@ -69,7 +69,7 @@ fn assumptions(settings: &Settings<'_>) -> Vec<String> {
         (!mishaps.is_empty()).then(|| format!("with {mishaps}")),
         (!settings.deadlocks).then(|| "deadlocks count as final states".to_owned()),
     ];
-    notes.into_iter().flatten().collect()
+    notes.into_iter().flatten().chain(settings.triggers.notes()).collect()
 }
 
 fn walk(space: &mut Space<'_>, gauge: &mut Gauge, notes: &mut Vec<String>) -> Result<Survey, Halt> {
@@ -167,6 +167,7 @@ fn report(space: &Space<'_>, survey: Survey, notes: Vec<String>) -> Result<Repor
         unmet,
         reached,
         unreached,
+        flaws: space.charts.flaws(survey.is_complete, &space.settings.triggers),
         notes,
     })
 }

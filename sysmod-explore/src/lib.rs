@@ -25,6 +25,7 @@
 //! # sysmod::Result::Ok(())
 //! ```
 
+mod charts;
 mod conclude;
 mod growth;
 mod hash;
@@ -44,6 +45,7 @@ mod walk;
 
 pub use sysmod_runtime::parts::Place;
 
+pub use crate::charts::{Flaw, FlawKind};
 pub use crate::limits::Limit;
 pub use crate::refinement::{Refinement, Refines};
 pub use crate::report::Report;

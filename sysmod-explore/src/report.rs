@@ -6,6 +6,7 @@ use sysmod_runtime::parts::Place;
 use sysmod_runtime::trace::Trace;
 use sysmod_runtime::{Error, Result};
 
+use crate::charts::Flaw;
 use crate::limits::Limit;
 use crate::violation::{Violation, ViolationKind};
 
@@ -24,6 +25,7 @@ pub struct Report {
     pub(crate) growing: Vec<String>,
     pub(crate) reached: Vec<Place>,
     pub(crate) unreached: Vec<Place>,
+    pub(crate) flaws: Vec<Flaw>,
     /// What the verdict rests on.
     pub(crate) notes: Vec<String>,
 }
@@ -94,6 +96,11 @@ impl Report {
         &self.unreached
     }
 
+    /// What looks wrong in the statecharts. An incomplete search can tell only of conflicts.
+    pub fn flaws(&self) -> &[Flaw] {
+        &self.flaws
+    }
+
     /// Whether all that was asked for has been done, and all is well.
     pub(crate) fn passes(&self) -> bool {
         let is_sampled = matches!(self.limit, Some(Limit::Runs(_)));
@@ -142,7 +149,7 @@ impl Display for Report {
             self.unmet.iter().try_for_each(|name| write!(f, "\n  not seen: \"{name}\""))?;
             self.list_unreached(f)?;
         }
-        Ok(())
+        self.flaws.iter().try_for_each(|flaw| write!(f, "\n  {flaw}"))
     }
 }
 

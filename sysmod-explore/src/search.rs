@@ -33,7 +33,7 @@ impl Explore for System {
 pub struct Search<'a> {
     pub(crate) system: Box<System>,
     scheduler: Option<AnyScheduler>,
-    settings: Settings<'a>,
+    pub(crate) settings: Settings<'a>,
 }
 
 /// Properties.

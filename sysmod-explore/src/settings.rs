@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use sysmod_runtime::parts::Semantics;
 use sysmod_runtime::{Call, Id, Oid, System};
 
+use crate::charts::Triggers;
 use crate::limits::Limits;
 use crate::state::State;
 
@@ -136,6 +137,7 @@ pub(crate) struct Settings<'a> {
     pub deadlocks: bool,
     pub fairness: Fairness,
     pub inputs: Vec<Call<()>>,
+    pub triggers: Triggers,
     pub mishaps: Mishaps,
     pub crashes: Vec<Crash>,
     pub observers: Vec<Observing<'a>>,
@@ -156,6 +158,7 @@ impl Default for Settings<'_> {
             deadlocks: true,
             fairness: Fairness::default(),
             inputs: Vec::new(),
+            triggers: Triggers::default(),
             mishaps: Mishaps::default(),
             crashes: Vec::new(),
             observers: Vec::new(),

@@ -96,6 +96,11 @@ fn diagrams_run_with_their_own_words_and_the_users_hooks() {
         "Busy Quiet over",
     ];
     assert_eq!(run(&sandbox, script), expected);
+
+    let report = sandbox.sysmod(&["explore", "out"]).ok().stdout;
+    assert_has(&report, "door.puml:6: unreachable state: `Self`");
+    assert_has(&report, "door.puml:5: never fires: `type -> Self: knock`");
+    assert_has(&report, "door.puml:4: dead end: `type`");
 }
 
 #[test]

@@ -59,7 +59,11 @@ fn carry_out(flags: &Flags, output: &mut Output<'_>) -> Result<Option<Severity>>
         system.spawn(call);
     }
     let stated = stated.pop().and_then(|(_, search)| search.downcast::<Search<'static>>().ok());
-    let search = stated.map_or_else(|| system.explore(), |search| search.starting_from(&system));
+    let search = match stated {
+        Some(search) => search.starting_from(&system),
+        None if flags.inputs.is_empty() && flags.spawns.is_empty() => system.explore().triggers(),
+        None => system.explore(),
+    };
     let report = configure(search, &system, flags)?.run();
     conclude(&report.map_err(|error| Problem::new(Severity::Fault, error))?, flags, output)
 }

@@ -1,7 +1,7 @@
 //! A search's report for other programs.
 
 use serde_json::{Value, json};
-use sysmod_explore::{Place, Report, Violation, ViolationKind};
+use sysmod_explore::{Flaw, Place, Report, Violation, ViolationKind};
 
 pub fn json(report: &Report) -> Value {
     let place = |Place { class, method, point, file, line, .. }: &Place| json!({"class": class, "method": method, "point": point, "file": file, "line": line});
@@ -17,9 +17,14 @@ pub fn json(report: &Report) -> Value {
         "violation": report.violation().map(violation),
         "limit": report.limit().map(|limit| limit.to_string()),
         "growing": report.growing(),
+        "flaws": report.flaws().iter().map(flaw).collect::<Vec<_>>(),
         "unmet": report.unmet(),
         "unreached": report.unreached().iter().map(place).collect::<Vec<_>>(),
     })
+}
+
+fn flaw(Flaw { file, line, kind, subject, .. }: &Flaw) -> Value {
+    json!({"kind": kind.to_string(), "subject": subject, "file": file, "line": line})
 }
 
 fn violation(violation: &Violation) -> Value {

@@ -81,6 +81,7 @@ impl Space<'_> {
             touches
                 .extend(trial.footprint.sends.iter().filter(is_ranked).copied().map(Touch::Part));
             let step = trial.step.as_ref();
+            step.into_iter().for_each(|step| self.charts.note(step, system));
             self.reached.extend(step.map(|s| (s.class.clone(), s.method.clone(), s.from.clone())));
         }
         let named = touches.iter().filter_map(|touch| match touch {

@@ -20,6 +20,7 @@ use self::cache::{Lane, Node, Sending};
 pub(crate) use self::columns::Columns;
 pub(crate) use self::expand::{Expansion, Miss, trimmed};
 pub(crate) use self::symmetry::Symmetry;
+use crate::charts::Coverage;
 use crate::settings::Settings;
 
 /// Why a search cannot go on as it is.
@@ -67,6 +68,7 @@ pub(crate) struct Space<'a> {
     is_stale: bool,
     /// The class, method and program counter of each step.
     pub reached: BTreeSet<(String, String, String)>,
+    pub charts: Coverage,
 }
 
 impl<'a> Space<'a> {
@@ -105,6 +107,7 @@ impl<'a> Space<'a> {
             has_lower_bounds: false,
             is_stale: false,
             reached: BTreeSet::new(),
+            charts: Coverage::of(origin),
         };
         let inputs = (0..settings.inputs.len()).map(Source::Input);
         let crashes = (0..settings.crashes.len()).map(Source::Crash);

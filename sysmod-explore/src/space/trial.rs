@@ -50,7 +50,12 @@ impl Space<'_> {
             Source::Mishaps(receiver, sender) => {
                 vec![Touch::Part(Key::Channel { receiver, sender })]
             }
-            Source::Whole | Source::Input(_) | Source::Crash(_) => vec![Touch::Part(Key::Census)],
+            Source::Input(input) => {
+                let reads =
+                    self.settings.triggers.reads(input, &self.settings.inputs[input], system);
+                reads.into_iter().chain([Key::Census]).map(Touch::Part).collect()
+            }
+            Source::Whole | Source::Crash(_) => vec![Touch::Part(Key::Census)],
         };
         let mut is_left = |tally: Key, most: u32| {
             touches.extend((![0, UNLIMITED].contains(&most)).then_some(Touch::Part(tally)));
@@ -58,7 +63,11 @@ impl Space<'_> {
         };
         let mishaps = self.settings.mishaps;
         let moves = match source {
-            Source::Input(input) => vec![Move::Send(self.settings.inputs[input].clone())],
+            Source::Input(input) => {
+                let signal = &self.settings.inputs[input];
+                let is_offered = !self.settings.triggers.is_held_back(input, signal, system);
+                Vec::from_iter(is_offered.then(|| Move::Send(signal.clone())))
+            }
             Source::Crash(crash) if is_left(CRASHES, mishaps.crashes) => {
                 self.crash(crash, system)?.into_iter().collect()
             }

@@ -214,6 +214,8 @@ pub struct Place {
 pub fn places(layout: &Layout) -> impl Iterator<Item = Place> {
     // The accessors of locations have names that no user could write.
     let written = layout.operations.iter().filter(|m| m.run.is_some() && !m.name.contains(' '));
+    // A statechart's helpers are covered by its states and transitions.
+    let written = written.filter(|m| layout.chart.is_none() || !m.name.starts_with("__"));
     written.flat_map(|method| {
         let points = method.points.iter().enumerate();
         points.filter(|(_, point)| point.kind != PointKind::Finish).map(|(pc, point)| Place {

@@ -2,6 +2,7 @@
 
 mod direct;
 mod scxml;
+mod search;
 mod structure;
 mod system;
 

@@ -128,7 +128,7 @@ pub use sysmod_macros::scheduler;
 /// let gate = sys.create(Turnstile::default());
 /// sys.call(gate.coin(50))?;
 /// assert!(sys.get(gate).chart.is_in(TurnstileState::Open));
-/// # sysmod::Result::Ok(())
+/// # Ok::<(), sysmod::Error>(())
 /// ```
 pub use sysmod_macros::statechart;
 /// Declares static attributes on a struct with a `Default`, and static operations on an `impl` block.

@@ -10,10 +10,12 @@ mod control;
 mod items;
 mod liveness;
 mod operands;
+mod placeholders;
 mod scan;
 mod statements;
 mod transfer;
 mod walk;
+mod walk_macros;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Block, Item, Lifetime, Stmt};

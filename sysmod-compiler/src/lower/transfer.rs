@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Group, Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::visit_mut::VisitMut;
 use syn::{Item, Lifetime};
 
 use super::liveness::{ArmLiveness, Liveness};
+use super::placeholders::{Fillings, fill};
 use super::walk::{Exit, LocalId, Path, chain, resolve};
 use super::{ArmKind, Graph, StripAtomic, build};
 use crate::names::{hidden, private};
@@ -381,45 +382,4 @@ fn reassemble(parts: &[(&[String], Ident)]) -> TokenStream {
     let types: Vec<_> = (0..names.len()).map(|index| format_ident!("T{index}")).collect();
     let values = fields.values().map(|parts| reassemble(parts));
     quote!({ #[allow(dead_code, non_snake_case)] struct Rest<#(#types),*> { #(#names: #types),* } Rest { #(#names: #values),* } })
-}
-
-struct Fillings {
-    exits: BTreeMap<usize, TokenStream>,
-    aliases: BTreeMap<usize, BTreeMap<LocalId, TokenStream>>,
-}
-
-/// Replaces each placeholder statement, `name!(index);`.
-fn fill(code: TokenStream, fillings: &Fillings) -> TokenStream {
-    let (mut tokens, mut filled) = (code.into_iter(), TokenStream::new());
-    while let Some(token) = tokens.next() {
-        match token {
-            TokenTree::Ident(name) if name == build::EXIT || name == build::MARK => {
-                let index = tokens.by_ref().take(3).fold(0, |index, token| match token {
-                    TokenTree::Group(group) => group.stream().to_string().parse().unwrap_or(index),
-                    _ => index,
-                });
-                if name == build::EXIT {
-                    filled.extend(fillings.exits.get(&index).cloned());
-                } else {
-                    filled.extend(
-                        fillings
-                            .aliases
-                            .get(&index)
-                            .into_iter()
-                            .flat_map(BTreeMap::values)
-                            .cloned(),
-                    );
-                }
-            }
-            TokenTree::Group(group)
-                if crate::names::mentions(&group, &[build::EXIT, build::MARK]) =>
-            {
-                let mut inner = Group::new(group.delimiter(), fill(group.stream(), fillings));
-                inner.set_span(group.span());
-                filled.extend([TokenTree::Group(inner)]);
-            }
-            other => filled.extend([other]),
-        }
-    }
-    filled
 }

@@ -8,7 +8,6 @@ use syn::{BinOp, Block, Expr, Item, Lifetime, Lit, Macro, Member, Pat, Stmt};
 
 use super::operands::is_assignment;
 use super::{build, scan};
-use crate::macros::{self, Arguments, Known};
 use crate::names::text;
 
 pub type LocalId = usize;
@@ -58,7 +57,8 @@ pub struct Facts {
 pub struct Walker {
     pub locals: Vec<Local>,
     pub marks: BTreeMap<usize, Scope>,
-    definitions: BTreeMap<String, TokenStream>,
+    /// The bodies of the `macro_rules!` that have been seen.
+    pub(super) definitions: BTreeMap<String, TokenStream>,
     facts: Facts,
     scope: Scope,
     assigned: Assigned,
@@ -90,7 +90,7 @@ impl Walker {
         std::mem::take(&mut self.facts)
     }
 
-    fn read(&mut self, name: &str, path: Path) -> Option<LocalId> {
+    pub(super) fn read(&mut self, name: &str, path: Path) -> Option<LocalId> {
         let id = resolve(&self.locals, self.scope, name)?;
         if id < self.facts.first_own {
             self.facts.mentions.insert(id);
@@ -102,7 +102,7 @@ impl Walker {
     }
 
     /// Visits an expression that is only borrowed, and returns the part of a local that it names.
-    fn place(&mut self, expr: &Expr) -> Option<(LocalId, Path)> {
+    pub(super) fn place(&mut self, expr: &Expr) -> Option<(LocalId, Path)> {
         let Some((root, path)) = field_path(expr) else {
             match expr {
                 Expr::Index(index) => {
@@ -118,7 +118,7 @@ impl Walker {
     }
 
     /// A pattern can move any part out of what it is matched against.
-    fn scrutinee(&mut self, expr: &Expr) {
+    pub(super) fn scrutinee(&mut self, expr: &Expr) {
         if let Some((id, mut path)) = self.place(expr) {
             path.push("?".to_owned());
             self.locals[id].moved.insert(path);
@@ -194,7 +194,7 @@ impl Walker {
     }
 
     /// Visits code that may or may not run, and returns what is assigned if it does.
-    fn perhaps(&mut self, visit: impl FnOnce(&mut Walker)) -> Assigned {
+    pub(super) fn perhaps(&mut self, visit: impl FnOnce(&mut Walker)) -> Assigned {
         let before = self.assigned.clone();
         self.scoped(visit);
         std::mem::replace(&mut self.assigned, before)
@@ -232,73 +232,10 @@ impl Walker {
         self.perhaps(visit);
         (self.in_closure, self.breaks) = outer;
     }
-
-    fn read_tokens(&mut self, tokens: TokenStream) {
-        let mut names = Vec::new();
-        macros::possible_locals(tokens, &mut names);
-        names.iter().for_each(|name| _ = self.read(name, Path::new()));
-    }
-
-    fn formatted(&mut self, arguments: &[Expr]) {
-        let mut named = Vec::new();
-        for argument in arguments {
-            match argument {
-                Expr::Assign(argument) => {
-                    named.extend(field_path(&argument.left).map(|(name, _)| text(name)));
-                    self.place(&argument.right);
-                }
-                other => _ = self.place(other),
-            }
-        }
-        if let Some(Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. })) =
-            arguments.first().map(ungrouped)
-        {
-            for name in
-                macros::captures(&format.value()).iter().filter(|name| !named.contains(name))
-            {
-                self.read(name, Path::new());
-            }
-        }
-    }
-
-    /// A foreign macro may or may not evaluate an argument, and may format any string.
-    fn foreign_argument(&mut self, argument: &Expr) {
-        self.perhaps(|walker| match argument {
-            Expr::Assign(assign) => {
-                walker.place(&assign.left);
-                walker.visit_expr(argument);
-            }
-            other => walker.formatted(std::slice::from_ref(other)),
-        });
-    }
-
-    fn macro_arguments(&mut self, known: Known, Arguments { exprs, pattern, .. }: &Arguments) {
-        match (known, pattern) {
-            (_, Some((pattern, guard))) => {
-                exprs.iter().for_each(|expr| self.scrutinee(expr));
-                self.perhaps(|walker| {
-                    walker.visit_pat(pattern);
-                    guard.iter().for_each(|guard| walker.visit_expr(guard));
-                });
-            }
-            (Known::Values, None) => exprs.iter().for_each(|expr| self.visit_expr(expr)),
-            (Known::Format { leading: own } | Known::Assert { operands: own }, None) => {
-                let (own, message) = exprs.split_at(own.min(exprs.len()));
-                self.perhaps(|walker| {
-                    own.iter().for_each(|expr| _ = walker.place(expr));
-                    walker.formatted(message);
-                });
-            }
-        }
-    }
-}
-
-fn ungrouped(expr: &Expr) -> &Expr {
-    if let Expr::Group(group) = expr { ungrouped(&group.expr) } else { expr }
 }
 
 /// `a` and `[b, 0]` for `a.b.0`.
-fn field_path(expr: &Expr) -> Option<(&Ident, Path)> {
+pub(super) fn field_path(expr: &Expr) -> Option<(&Ident, Path)> {
     match expr {
         Expr::Path(path) if path.qself.is_none() => Some((path.path.get_ident()?, Path::new())),
         Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
@@ -485,18 +422,8 @@ impl Visit<'_> for Walker {
             self.facts.first_marks.extend(new.into_iter().map(|id| (id, mark)));
         } else if let Some(id) = build::placeholder_index(mac, build::EXIT) {
             self.facts.exits.push(Exit { id, scope: self.scope, assigned: self.assigned.clone() });
-        } else if let Some((known, arguments)) =
-            macros::known(mac).and_then(|known| Some((known, Arguments::of(mac)?)))
-        {
-            self.macro_arguments(known, &arguments);
-        } else if !macros::is_inert(mac) {
-            self.read_tokens(self.definitions.get(&macros::name(mac)).cloned().unwrap_or_default());
-            match Arguments::of(mac) {
-                Some(arguments) => {
-                    arguments.exprs.iter().for_each(|argument| self.foreign_argument(argument))
-                }
-                None => self.read_tokens(mac.tokens.clone()),
-            }
+        } else {
+            self.read_macro(mac);
         }
         if scan::macro_diverges(mac) {
             self.assigned = None;

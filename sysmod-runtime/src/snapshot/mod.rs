@@ -2,6 +2,7 @@
 
 mod code;
 mod restore;
+mod resume;
 mod save;
 
 use std::collections::BTreeMap;

@@ -15,6 +15,7 @@ mod ready;
 mod record;
 mod report;
 mod run;
+mod start;
 mod step;
 mod time;
 

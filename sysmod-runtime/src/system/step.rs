@@ -188,7 +188,7 @@ impl System {
     ) -> Result<(), Fault> {
         if let Err(cause) = outcome.and_then(|()| self.check_wait(index, activation)) {
             activation.wait = Wait::Finish;
-            return self.fail(index, activation.frame.take(), cause);
+            return self.fail(index, activation.frame.take(), *cause);
         }
         let Activation { frame, payload, wait } = activation;
         let (this, changed) = (frame.object, frame.method.mutates || frame.holds_lock);
@@ -295,7 +295,7 @@ impl System {
     }
 
     #[cold]
-    fn fail(&mut self, index: u32, frame: Frame, cause: Box<Cause>) -> Result<(), Fault> {
+    fn fail(&mut self, index: u32, frame: Frame, cause: Cause) -> Result<(), Fault> {
         let (this, is_orphan) = (
             frame.object,
             cause.kind == FaultKind::Destroyed
@@ -303,7 +303,7 @@ impl System {
                 && self.is_orphan(index, &frame),
         );
         self.threads[index].frames.push(frame);
-        let fault = self.fault_of(index, *cause);
+        let fault = self.fault_of(index, cause);
         self.discard_outbox();
         self.end_thread(index, None);
         self.reconsider(this, true);

@@ -43,13 +43,23 @@ fn inheritance_ends_a_priority_inversion() {
 #[test]
 fn the_map_of_the_report_names_tests_that_exist() {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
-    let rows = include_str!("../../docs/report.md").lines().filter(|line| line.matches('|').count() == 4);
-    let cited: Vec<_> = rows.flat_map(|row| row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2)).collect();
+    let rows =
+        include_str!("../../docs/report.md").lines().filter(|line| line.matches('|').count() == 4);
+    let cited: Vec<_> = rows
+        .flat_map(|row| row.rsplit('|').nth(1).unwrap().split('`').skip(1).step_by(2))
+        .collect();
     assert!(cited.len() > 50);
     for name in cited {
         let exists = match name.split_once("::") {
-            Some((module, test)) => std::fs::read_to_string(tests.join(format!("suite/{module}.rs"))).unwrap().contains(&format!("fn {test}(")),
-            None => tests.join(format!("compile/{name}.fail.rs")).exists() || tests.with_file_name(name).exists(),
+            Some((module, test)) => {
+                std::fs::read_to_string(tests.join(format!("suite/{module}.rs")))
+                    .unwrap()
+                    .contains(&format!("fn {test}("))
+            }
+            None => {
+                tests.join(format!("compile/{name}.fail.rs")).exists()
+                    || tests.with_file_name(name).exists()
+            }
         };
         assert!(exists, "docs/report.md cites `{name}`");
     }

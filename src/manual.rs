@@ -15,6 +15,7 @@ pages! {
     conformance
     profiles
     scheduling
+    search
     statecharts
 }
 

@@ -158,6 +158,16 @@ impl Watch {
         read.fold(self.kinds.get(), |kinds, (column, _)| kinds | kind(column.key))
     }
 
+    /// Under symmetry a step stands for those of all that are alike, so it is visible if one is.
+    pub fn spread(&mut self, space: &Space<'_>) {
+        let Some(symmetry) = &space.symmetry else { return };
+        self.grow(space.columns.len());
+        let mut read: Vec<_> = (0..self.columns.len()).filter(|c| self.columns[*c].get()).collect();
+        while let Some(column) = read.pop() {
+            read.extend(symmetry.neighbours(column).filter(|c| !self.columns[*c].replace(true)));
+        }
+    }
+
     pub fn merge(&mut self, other: &Watch) {
         self.grow(other.columns.len());
         self.add_kinds(other.kinds.get());

@@ -4,6 +4,7 @@ mod awkward;
 mod charts;
 mod check;
 mod compile;
+mod explore;
 mod generate;
 mod mutation;
 mod regenerate;

@@ -27,6 +27,8 @@ pub(crate) struct Columns {
     objects: Vec<Vec<(Oid, usize)>>,
     /// For each bit of a packed state, its column and its worth there.
     owners: Vec<(u32, u32)>,
+    /// For each column, the number of the value that stands for no part, if it has had that.
+    absent: Vec<Option<u32>>,
     pub bytes: usize,
 }
 
@@ -70,6 +72,7 @@ impl Columns {
             bits: Vec::new(),
         });
         self.by_key.insert(key, column);
+        self.absent.push(None);
         if let Key::Object(oid) = key {
             let slot = Id::from(oid).slot();
             self.objects.resize(self.objects.len().max(slot + 1), Vec::new());
@@ -88,6 +91,9 @@ impl Columns {
             // The part holds its data once more, in the user's types.
             let weight = part.as_ref().map_or(0, |part| weight(part.identity()));
             self.bytes += size_of::<Part>() + 128 + weight + weight / 2;
+            if part.is_none() {
+                self.absent[column] = Some(number);
+            }
             own.values.push(part);
             if number >> own.bits.len() != 0 {
                 own.bits.push(self.owners.len() as u32);
@@ -101,6 +107,11 @@ impl Columns {
     #[inline]
     pub fn part(&self, column: usize, values: &[u32]) -> Option<&Part> {
         self.all[column].values[values.get(column).map_or(0, |value| *value as usize)].as_deref()
+    }
+
+    #[inline]
+    pub fn is_present(&self, column: usize, values: &[u32]) -> bool {
+        self.absent[column] != Some(values[column])
     }
 
     /// The parts of a state, in the order of their keys.

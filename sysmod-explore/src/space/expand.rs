@@ -47,7 +47,7 @@ impl Space<'_> {
         } else {
             if !(is_instant && is_due) {
                 for &(lane, column) in &self.step_lanes {
-                    if self.columns.all[column].values[state.values[column] as usize].is_some() {
+                    if self.columns.is_present(column, &state.values) {
                         has_step |= self.ask(lane, state)?.has_step;
                     }
                 }
@@ -63,14 +63,14 @@ impl Space<'_> {
             self.ask(lane, state)?;
         }
         for &(lane, column) in &self.mishap_lanes {
-            if self.columns.part(column, &state.values).is_some() {
+            if self.columns.is_present(column, &state.values) {
                 self.ask(lane, state)?;
             }
         }
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn ask(&self, lane: usize, state: &mut Expansion) -> Result<&super::Leaf, Miss> {
         let mut link = self.lanes[lane].root;
         loop {
@@ -87,7 +87,7 @@ impl Space<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn answer(&self, question: Question, state: &Expansion) -> u64 {
         match question {
             Question::Value(column) => state.values[column as usize].into(),
@@ -95,6 +95,7 @@ impl Space<'_> {
         }
     }
 
+    #[cold]
     fn work_out(&self, question: Question, state: &Expansion) -> u64 {
         let Expansion { words, values, .. } = state;
         match question {
@@ -118,7 +119,7 @@ impl Space<'_> {
     }
 
     /// Turns `words`, a copy of the state, into the state after an outcome.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, outcome: &Outcome, values: &[u32], words: &mut [u64]) -> Result<(), Miss> {
         words.iter_mut().zip(&outcome.flips).for_each(|(word, flips)| *word ^= flips);
         for &number in &outcome.sendings {

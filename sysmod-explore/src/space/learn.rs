@@ -145,7 +145,11 @@ impl Space<'_> {
         reads: &[usize],
         trials: &[(Act, Trial)],
     ) -> Vec<Question> {
-        let is_constant = |c: usize| c == Space::CENSUS && self.columns.all[c].values.len() == 1;
+        let is_constant = |column: usize| match self.columns.all[column].key {
+            Key::Census => self.columns.all[column].values.len() == 1,
+            Key::Thread(thread) => thread.owner().is_some() && !self.has_own_threads,
+            _ => false,
+        };
         // Threads and channels come first: they say the most about what else matters.
         let mut reads: Vec<_> = reads.iter().copied().filter(|c| !is_constant(*c)).collect();
         reads.sort_by_key(|c| {

@@ -64,6 +64,7 @@ pub(crate) struct Space<'a> {
     /// The objects that have been sent a signal with a priority.
     ranked: BTreeSet<Oid>,
     pub has_lower_bounds: bool,
+    has_own_threads: bool,
     /// Whether something that the cache took for granted has turned out false.
     is_stale: bool,
     /// The class, method and program counter of each step.
@@ -105,6 +106,7 @@ impl<'a> Space<'a> {
             is_entangled: semantics.scheduled || !settings.observers.is_empty(),
             ranked: BTreeSet::new(),
             has_lower_bounds: false,
+            has_own_threads: false,
             is_stale: false,
             reached: BTreeSet::new(),
             charts: Coverage::of(origin),
@@ -186,6 +188,10 @@ impl<'a> Space<'a> {
         match own.key {
             // Nearly every step reads the census, so none asks for it while it is constant.
             Key::Census => self.is_stale |= value == 1,
+            // Nor does one ask for an object's own thread while all handlers take one step.
+            Key::Thread(thread) if thread.owner().is_some() => {
+                self.is_stale |= !std::mem::replace(&mut self.has_own_threads, true);
+            }
             Key::Channel { receiver, .. } if part.has_priorities() => {
                 self.is_stale |= self.ranked.insert(receiver);
             }

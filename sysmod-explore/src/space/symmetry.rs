@@ -41,6 +41,11 @@ impl Symmetry {
         swapped
     }
 
+    /// The columns that a single swap can make of one.
+    pub fn neighbours(&self, column: usize) -> impl Iterator<Item = usize> {
+        self.swaps.iter().map(move |swap| swap.images[column].0)
+    }
+
     /// Sorts the members of a state, and returns the swaps that did it.
     pub fn normalise(&self, columns: &Columns, words: &mut [u64]) -> Vec<usize> {
         let mut values = Vec::new();

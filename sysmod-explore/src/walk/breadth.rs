@@ -182,6 +182,7 @@ impl<'s, 'a> Breadth<'s, 'a> {
         }
         let before = self.watch.clone();
         self.workers.iter().for_each(|worker| self.watch.merge(worker.judge.watch()));
+        self.watch.spread(self.space);
         reduction.update(self.space, &self.watch, self.watch != before);
         Ok(())
     }

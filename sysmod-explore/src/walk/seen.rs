@@ -60,7 +60,7 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    #[inline]
+    #[inline(always)]
     fn probe(&self, hash: u64, words: &[u64]) -> Result<usize, usize> {
         let key = if self.is_exact { words } else { std::slice::from_ref(&hash) };
         let mask = self.slots.len() - 1;

@@ -65,7 +65,7 @@ fn protocol(checks_bit: bool) -> Search<'static> {
         .eventually("all is acknowledged", move |s| s.get(sender).acknowledged == TEXT.len())
 }
 
-pub fn main() -> sysmod::Result<()> {
+pub(crate) fn main() -> sysmod::Result<()> {
     let (broken, mended) = (protocol(false).run()?, protocol(true).duplicates(1).run()?);
     let reordered = protocol(true).duplicates(1).reordering(true).run()?;
     println!(

@@ -34,7 +34,7 @@ fn search(by_rank: bool) -> sysmod::Result<Report> {
     sys.explore().finally("both are paid", |s| s.get(ann).balance == 65).run()
 }
 
-pub fn main() -> sysmod::Result<()> {
+pub(crate) fn main() -> sysmod::Result<()> {
     let (broken, mended) = (search(false)?, search(true)?);
     println!("{broken}\n\nWith locks taken by rank:\n{mended}");
     assert!(broken.violation().is_some_and(|found| found.is_deadlock()));

@@ -52,7 +52,7 @@ fn search(is_mended: bool) -> sysmod::Result<Report> {
         .run()
 }
 
-pub fn main() -> sysmod::Result<()> {
+pub(crate) fn main() -> sysmod::Result<()> {
     let (broken, mended) = (search(false)?, search(true)?);
     println!("{broken}\n\nWith the lock:\n{mended}");
     assert!(broken.violation().is_some_and(|found| found.property() == Some("no money is made")));

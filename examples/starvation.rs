@@ -64,7 +64,7 @@ fn search(with_tickets: bool, fairness: Fairness) -> sysmod::Result<Report> {
         .run()
 }
 
-pub fn main() -> sysmod::Result<()> {
+pub(crate) fn main() -> sysmod::Result<()> {
     let starved = search(false, Fairness::Weak)?;
     let (lucky, mended) = (search(false, Fairness::Strong)?, search(true, Fairness::Weak)?);
     println!("{starved}\n\nWith a kinder scheduler:\n{lucky}\n\nWith tickets:\n{mended}");

@@ -22,7 +22,7 @@
 //! sys.spawn(counter.add_one());
 //! sys.spawn(counter.add_one());
 //! assert_eq!(sys.explore().outcomes(|s| s.get(counter).count)?, [1, 2].into());
-//! # sysmod::Result::Ok(())
+//! # Ok::<(), sysmod::Error>(())
 //! ```
 
 mod charts;

@@ -2,6 +2,7 @@
 //! an acknowledgement is lost, a packet is delivered twice. The alternating bit mends it.
 
 use sysmod::Timer;
+use sysmod::conformance::Monitor;
 use sysmod::explore::{Fairness, Search};
 use sysmod::prelude::*;
 
@@ -53,7 +54,10 @@ fn protocol(checks_bit: bool) -> Search<'static> {
     let receiver = sys.create(Receiver { checks_bit, delivered: Vec::new() });
     let sender = sys.create(Sender { receiver, acknowledged: 0, timeout: Timer::default() });
     sys.send(sender.transmit());
+    // Optional: it checks each step against the report's definitions.
+    let monitor = Monitor::new(&sys);
     sys.explore()
+        .observe(move || monitor.clone())
         .lossy()
         // Otherwise timeouts could outrun the receiver, and fill its buffer without end.
         .instant_steps(true)

@@ -1,5 +1,6 @@
 //! Two transfers lock the same two accounts in opposite orders. Locking by rank mends it.
 
+use sysmod::conformance::Monitor;
 use sysmod::explore::Report;
 use sysmod::prelude::*;
 
@@ -31,7 +32,12 @@ fn search(by_rank: bool) -> sysmod::Result<Report> {
     for (from, to, amount) in [(ann, bob, 10), (bob, ann, 25)] {
         sys.spawn(if by_rank && to < from { to.pay(from, -amount) } else { from.pay(to, amount) });
     }
-    sys.explore().finally("both are paid", |s| s.get(ann).balance == 65).run()
+    // Optional: it checks each step against the report's definitions.
+    let monitor = Monitor::new(&sys);
+    sys.explore()
+        .observe(move || monitor.clone())
+        .finally("both are paid", |s| s.get(ann).balance == 65)
+        .run()
 }
 
 pub(crate) fn main() -> sysmod::Result<()> {

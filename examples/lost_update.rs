@@ -1,6 +1,7 @@
 //! Two withdrawals check the balance, ask the auditor, and then pay: one update gets lost.
 //! `#[synchronized]` mends it.
 
+use sysmod::conformance::Monitor;
 use sysmod::explore::Report;
 use sysmod::prelude::*;
 
@@ -44,7 +45,10 @@ fn search(is_mended: bool) -> sysmod::Result<Report> {
     let payments = [30, 80].map(|amount| {
         sys.spawn(if is_mended { account.withdraw_alone(amount) } else { account.withdraw(amount) })
     });
+    // Optional: it checks each step against the report's definitions.
+    let monitor = Monitor::new(&sys);
     sys.explore()
+        .observe(move || monitor.clone())
         .finally("no money is made", |s| {
             let paid: u32 = payments.iter().filter_map(|payment| s.result(*payment)).sum();
             s.get(account).balance + paid == 100

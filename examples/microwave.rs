@@ -1,4 +1,4 @@
-//! A statechart with regions, history, a timer and a deferred event, saved while it runs.
+//! A statechart with regions, history, a timer and a deferred event.
 
 use sysmod::prelude::*;
 
@@ -50,8 +50,8 @@ sysmod::statechart! {
     }
 }
 
-fn main() -> sysmod::Result<()> {
-    let mut sys = System::new();
+/// Heats a meal, and opens the door in the middle.
+pub fn demonstrate(sys: &mut System) -> sysmod::Result<()> {
     let oven = sys.create(Microwave::default());
     let show = |sys: &System| {
         let Microwave { chart, seconds, is_heating } = sys.get(oven);
@@ -61,16 +61,16 @@ fn main() -> sysmod::Result<()> {
     sys.send(oven.start(3));
     sys.send(oven.light());
     sys.run_until(1500)?;
-    show(&sys);
+    show(sys);
     sys.call(oven.open())?;
-    show(&sys);
-
-    let mut snapshot = Vec::new();
-    sys.save(&mut snapshot)?;
-    let mut sys = System::load(&snapshot[..])?;
+    show(sys);
     sys.call(oven.close())?;
-    show(&sys);
+    show(sys);
     sys.run()?;
-    show(&sys);
+    show(sys);
     Ok(())
+}
+
+fn main() -> sysmod::Result<()> {
+    demonstrate(&mut System::new())
 }

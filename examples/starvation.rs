@@ -1,6 +1,7 @@
 //! A lock that goes to whoever finds it free can starve a worker, unless the scheduler is strongly
 //! fair. A ticket lock needs only weak fairness.
 
+use sysmod::conformance::Monitor;
 use sysmod::explore::{Fairness, Report};
 use sysmod::prelude::*;
 
@@ -58,7 +59,10 @@ fn search(with_tickets: bool, fairness: Fairness) -> sysmod::Result<Report> {
     for worker in workers {
         sys.spawn(worker.work(lock, with_tickets));
     }
+    // Optional: it checks each step against the report's definitions.
+    let monitor = Monitor::new(&sys);
     sys.explore()
+        .observe(move || monitor.clone())
         .fairness(fairness)
         .leads_to("the first worker gets its turn", |_| true, |s| s.get(workers[0]).is_working)
         .run()

@@ -8,6 +8,9 @@ use sysmod::conformance::Monitor;
 #[path = "../../examples/calendar.rs"]
 #[allow(dead_code)]
 pub mod calendar;
+#[path = "../../examples/microwave.rs"]
+#[allow(dead_code)]
+mod microwave;
 #[path = "../../examples/priority_inversion.rs"]
 #[allow(dead_code)]
 mod priority_inversion;
@@ -27,6 +30,11 @@ pub fn monitored<T>(demonstrate: impl FnOnce(&mut System) -> sysmod::Result<T>) 
 #[test]
 fn the_calendar_conforms() {
     monitored(calendar::demonstrate);
+}
+
+#[test]
+fn the_microwave_conforms() {
+    monitored(microwave::demonstrate);
 }
 
 #[test]

@@ -35,9 +35,8 @@ impl System {
         match (key, content) {
             (_, Content::Census(residents, rules)) => {
                 self.policy.rules = *rules;
-                for &Resident { oid, layout, region, external } in residents {
+                for &Resident { oid, layout, region } in residents {
                     self.objects.insert_as(oid, Attributes::default(), layout, region);
-                    self.objects.slots[oid.slot()].flags.set(Flags::EXTERNAL, external);
                 }
             }
             (Key::Object(oid), Content::Object(Body { attributes, lock, .. })) => {

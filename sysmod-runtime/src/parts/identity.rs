@@ -59,9 +59,9 @@ impl Content {
     pub(super) fn identity(&self) -> Result<Value> {
         Ok(match self {
             Content::Census(residents, rules) => {
-                let resident = |Resident { oid, layout, region, external }: &Resident| {
+                let resident = |Resident { oid, layout, region }: &Resident| {
                     let class = int(class_number(layout.class.identity.type_id));
-                    Ok(list([id(*oid), class, int(region.0), int(*external)]))
+                    Ok(list([id(*oid), class, int(region.0)]))
                 };
                 list([each(residents, resident)?, Value::Text(format!("{rules:?}"))])
             }

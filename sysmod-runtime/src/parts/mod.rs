@@ -91,7 +91,6 @@ struct Resident {
     oid: Oid,
     layout: &'static Layout,
     region: Region,
-    external: bool,
 }
 
 #[derive(Clone)]

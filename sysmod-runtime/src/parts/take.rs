@@ -3,7 +3,6 @@
 use super::{Alarm, Body, Clock, Content, Key, Part, Resident, Semantics, Stack};
 use crate::error::Result;
 use crate::id::{Oid, ThreadId};
-use crate::store::objects::Flags;
 use crate::store::threads::{Keep, Status};
 use crate::store::timers::Timed;
 use crate::system::{Network, System};
@@ -73,7 +72,6 @@ impl System {
             oid,
             layout,
             region: slot.region,
-            external: slot.flags.any(Flags::EXTERNAL),
         });
         residents.collect()
     }

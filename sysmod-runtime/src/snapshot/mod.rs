@@ -33,8 +33,6 @@ pub struct Snapshot {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     vacant: Vec<Oid>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    external: Vec<Oid>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     links: Vec<Link>,
     #[serde(default, skip_serializing_if = "Vec::is_empty", with = "value::record")]
     statics: Record,

@@ -10,7 +10,6 @@ use crate::inspect::{Event, EventKind, Object};
 use crate::meta::layout::Layout;
 use crate::meta::registry::REGISTRY;
 use crate::profile::{Rule, Rules};
-use crate::store::objects::Flags;
 use crate::system::{System, check_upper_bounds, typed_link};
 use crate::value::{self, Record, Value};
 
@@ -142,13 +141,6 @@ impl System {
                 .then(|| self.objects.reserve(oid))
                 .flatten()
                 .ok_or_else(|| misnumbered(oid))?;
-        }
-        for oid in &snapshot.external {
-            self.objects
-                .get_mut(*oid)
-                .ok_or_else(|| misnumbered(*oid))?
-                .flags
-                .set(Flags::EXTERNAL, true);
         }
         for saved in &snapshot.links {
             let (association, fields) = typed_link(saved)?;

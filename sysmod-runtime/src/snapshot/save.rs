@@ -6,7 +6,6 @@ use crate::error::{Cause, Error, Fault, Result};
 use crate::id::{Oid, ThreadId};
 use crate::inspect::{Event, ThreadState, UNSERIALISABLE};
 use crate::meta::registry::REGISTRY;
-use crate::store::objects::Flags;
 use crate::store::threads::{Keep, Status};
 use crate::store::timers;
 use crate::system::System;
@@ -48,12 +47,6 @@ impl System {
             now: self.now,
             objects: data.objects,
             vacant: self.objects.vacancies().collect(),
-            external: self
-                .objects
-                .iter()
-                .filter(|(_, slot, _)| slot.flags.any(Flags::EXTERNAL))
-                .map(|(oid, ..)| oid)
-                .collect(),
             links: data.links,
             statics: self.changed_statics()?,
             threads,

@@ -37,8 +37,6 @@ impl Flags {
     pub const QUEUED: u8 = 2;
     /// A thread holds the object's lock.
     pub const LOCKED: u8 = 4;
-    /// The object stands for something outside the system, and handles no signals.
-    pub const EXTERNAL: u8 = 8;
 
     #[inline]
     pub fn any(self, flags: u8) -> bool {

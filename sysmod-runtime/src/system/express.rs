@@ -168,10 +168,8 @@ impl System {
         let [Output::Signal(message)] = &mut self.outbox[..] else {
             return self.commit(sender, None);
         };
-        let Some(slot) = self
-            .objects
-            .get_mut(message.receiver)
-            .filter(|slot| !slot.flags.any(Flags::HANDLING | Flags::EXTERNAL))
+        let Some(slot) =
+            self.objects.get_mut(message.receiver).filter(|slot| !slot.flags.any(Flags::HANDLING))
         else {
             return self.commit(sender, None);
         };

@@ -221,9 +221,7 @@ impl System {
     #[inline(always)]
     pub(crate) fn reconsider(&mut self, oid: Oid, changed: bool) {
         let Some(slot) = self.objects.get_mut(oid) else { return };
-        if slot.mailbox.front().is_some()
-            && !slot.flags.any(Flags::HANDLING | Flags::QUEUED | Flags::EXTERNAL)
-        {
+        if slot.mailbox.front().is_some() && !slot.flags.any(Flags::HANDLING | Flags::QUEUED) {
             slot.flags.set(Flags::QUEUED, true);
             self.ready.push_back(Task::mailbox(oid));
         }

@@ -67,6 +67,12 @@ impl Host {
         (size, job.inner.1, job.id)
     }
 
+    pub async fn updates(&mut self, job: Job) -> (u32, u32) {
+        let copy = Job { id: 1, ..job };
+        self.echo(0).await;
+        (copy.id, job.id)
+    }
+
     pub async fn shadows(&mut self) -> Vec<i64> {
         let x = 1;
         let mut all = Vec::new();
@@ -248,6 +254,7 @@ fn a_borrow_lives_through_branches_within_a_step() {
 fn what_is_left_of_a_partly_moved_local_is_kept() {
     let job = Job { name: "ab".into(), inner: ("cde".into(), 4), id: 7 };
     assert_eq!(run(|h| h.partial_moves(job.clone())).0, (5, 4, 7));
+    assert_eq!(run(|h| h.updates(job.clone())).0, (1, 7));
 }
 
 #[test]

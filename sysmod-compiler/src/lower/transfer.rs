@@ -224,10 +224,13 @@ impl Connector<'_> {
             return quote!(match #frame.pc() { #arms });
         }
         let (at, label) = (hidden("at", Span::call_site()), dispatch_label());
+        // A `break` or `continue` that a macro hides would take this loop for its own. In a labelled
+        // block, rustc refuses it.
+        let fence = Lifetime::new("'__arms", Span::mixed_site());
         quote! {
             enum __At<#(#joins),*> { Pc(u32), #(#joins(#joins)),* }
             let mut #at = __At::Pc(#frame.pc());
-            #label: loop { match #at { #arms } }
+            #label: loop { #fence: { match #at { #arms } } }
         }
     }
 
@@ -271,6 +274,11 @@ impl Connector<'_> {
             let (pattern, tie) =
                 (declared(id), self.tie(&[(id, self.name_in(arm, id).into_token_stream())]));
             code.extend(quote!(let #pattern; #tie));
+            if !locals[id].is_mut && locals[id].is_initialised {
+                // It has had its one value, so rustc has to refuse another.
+                let (private, name) = (private(), self.name_in(arm, id));
+                code.extend(quote!(if false { #name = #private::any(); }));
+            }
         }
         let mut aliases = BTreeMap::new();
         let exits = arm

@@ -23,6 +23,8 @@ pub struct Local {
     pub name: String,
     pub previous: Scope,
     pub is_mut: bool,
+    /// Whether it got a value where it was declared.
+    pub is_initialised: bool,
     /// Its `let`, if that binds a string literal for good, and can be repeated in place of storing.
     pub constant: Option<TokenStream>,
     pub is_assigned: bool,
@@ -117,7 +119,7 @@ impl Walker {
         Some((self.read(&text(root), path.clone())?, path))
     }
 
-    /// A pattern can move any part out of what it is matched against.
+    /// A pattern, or the `..` of a struct literal, can move any part out of this.
     pub(super) fn scrutinee(&mut self, expr: &Expr) {
         if let Some((id, mut path)) = self.place(expr) {
             path.push("?".to_owned());
@@ -160,6 +162,7 @@ impl Walker {
             name,
             previous,
             is_mut,
+            is_initialised: true,
             constant: None,
             is_assigned: false,
             moved: BTreeSet::new(),
@@ -282,6 +285,7 @@ impl Visit<'_> for Walker {
                 .iter()
                 .for_each(|(_, otherwise)| _ = self.perhaps(|walker| walker.visit_expr(otherwise)));
         }
+        let first = self.locals.len();
         let pat = if let Pat::Type(typed) = &local.pat { &*typed.pat } else { &local.pat };
         match pat {
             // Whatever its case, a lone name is a local here.
@@ -293,6 +297,7 @@ impl Visit<'_> for Walker {
             }
             other => self.visit_pat(other),
         }
+        self.locals[first..].iter_mut().for_each(|new| new.is_initialised = local.init.is_some());
         if let Some(init) = local.init.as_ref().filter(|_| local.attrs.is_empty()) {
             self.find_constants(pat, &init.expr);
         }
@@ -327,6 +332,10 @@ impl Visit<'_> for Walker {
                 }
             }
             Expr::Index(_) => _ = self.place(expr),
+            Expr::Struct(literal) => {
+                literal.fields.iter().for_each(|field| self.visit_expr(&field.expr));
+                literal.rest.iter().for_each(|rest| self.scrutinee(rest));
+            }
             Expr::Reference(borrow) => _ = self.place(&borrow.expr),
             Expr::Assign(assign) => {
                 self.visit_expr(&assign.right);

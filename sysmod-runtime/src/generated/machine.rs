@@ -290,6 +290,11 @@ pub fn never() -> ! {
     unreachable!()
 }
 
+/// A value for code that is borrow-checked, but not run.
+pub fn any<T>() -> T {
+    never()
+}
+
 #[track_caller]
 pub fn unwritten(file: &str) -> ! {
     raise(Cause::new(

@@ -76,7 +76,7 @@ impl Generator {
 
     /// Works out what would bring the crate in `out` up to date.
     pub fn changes(&self, out: &Path, report: &mut Report) -> Option<Changes> {
-        let (plan, config) = self.plan_to_render(report)?;
+        let (_, plan, config) = self.plan(report)?;
         let folder = Folder::open(out, report);
         let written = written::scan(&plan, &folder, report);
         let templates = Templates::load(self.templates.as_deref(), report)?;
@@ -157,7 +157,7 @@ impl Generator {
         out: &Path,
         report: &mut Report,
     ) -> Option<Changes> {
-        let (plan, config) = self.plan_to_render(report)?;
+        let (_, plan, config) = self.plan(report)?;
         let written = written::scan(&plan, &Folder::without_ledger(package), report);
         let templates = Templates::load(self.templates.as_deref(), report)?;
         let renderer = Renderer {
@@ -199,11 +199,6 @@ impl Generator {
         }
         let plan = (!report.has_errors()).then(|| plan::plan(&model, &config, report))?;
         (!report.has_errors()).then_some((model, plan, config))
-    }
-
-    fn plan_to_render(&self, report: &mut Report) -> Option<(Plan, Config)> {
-        let (_, plan, config) = self.plan(report)?;
-        Some((plan, config))
     }
 
     fn passes(&self, report: &mut Report) -> bool {

@@ -18,6 +18,19 @@ pub fn has_boundary(expr: &Expr, steps: Steps) -> bool {
     finder.found
 }
 
+/// Whether `expr` is a block, a branch or a loop.
+pub fn is_control_flow(expr: &Expr) -> bool {
+    matches!(
+        expr,
+        Expr::Block(_)
+            | Expr::If(_)
+            | Expr::Match(_)
+            | Expr::Loop(_)
+            | Expr::While(_)
+            | Expr::ForLoop(_)
+    )
+}
+
 struct Boundaries {
     steps: Steps,
     found: bool,
@@ -35,16 +48,7 @@ impl Visit<'_> for Boundaries {
             Expr::Async(_) | Expr::Closure(_) | Expr::Const(_) | Expr::Unsafe(_) => {}
             Expr::Block(block) if block.attrs.iter().any(is_atomic) => {}
             Expr::Repeat(repeat) => self.visit_expr(&repeat.expr),
-            Expr::Block(_)
-            | Expr::If(_)
-            | Expr::Match(_)
-            | Expr::Loop(_)
-            | Expr::While(_)
-            | Expr::ForLoop(_)
-                if self.steps == Steps::Statement =>
-            {
-                self.found = true;
-            }
+            _ if self.steps == Steps::Statement && is_control_flow(expr) => self.found = true,
             _ => visit::visit_expr(self, expr),
         }
     }

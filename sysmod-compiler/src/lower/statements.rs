@@ -133,13 +133,7 @@ impl Lowerer<'_> {
     fn typed_value(&mut self, expr: Expr, ty: Option<&Type>) -> Expr {
         match expr {
             _ if !self.has_boundary(&expr) => expr,
-            Expr::Block(_)
-            | Expr::If(_)
-            | Expr::Match(_)
-            | Expr::Loop(_)
-            | Expr::While(_)
-            | Expr::ForLoop(_)
-            | Expr::Break(_) => {
+            _ if scan::is_control_flow(&expr) || matches!(expr, Expr::Break(_)) => {
                 let (name, was_diverged) =
                     (self.temporary(Origin::Temporary, start(&expr)), self.diverged);
                 let (segment, position, fresh) =
